@@ -37,7 +37,7 @@ fn sarif_has_help_related_locations_and_relative_uris() {
     let (run, result) = (&log["runs"][0], &log["runs"][0]["results"][0]);
     assert_eq!(
         (&log["version"], &result["level"], &result["message"]["text"]),
-        (&json!("2.1.0"), &json!("warning"), &json!(MESSAGE))
+        (&json!("2.1.0"), &json!("warning"), &json!(format!("{MESSAGE}\n[overwritten here](0)")))
     );
     let rule = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
     assert_eq!((&rule["id"], &result["ruleId"]), (&json!("dead-store"), &json!("dead-store")));
@@ -48,6 +48,8 @@ fn sarif_has_help_related_locations_and_relative_uris() {
         (&json!("cell%201/half.st"), &json!(3))
     );
     assert_eq!(result["relatedLocations"][0]["physicalLocation"]["region"]["startLine"], 4);
+    assert_eq!(result["relatedLocations"][0]["id"], 0);
+    assert_eq!(result["partialFingerprints"]["primaryLocationLineHash"].as_str().map(str::len), Some(32));
 }
 
 #[test]
@@ -90,9 +92,51 @@ fn junit_fails_what_fails_the_run_and_passes_clean_bodies() {
             cases.map(|case| format!("{} {}", case.attribute("name").unwrap(), outcome(case))).collect();
         (document.root_element().attribute("failures").unwrap().to_owned(), cases.join(", "))
     };
-    assert_eq!(cases(&output(&sandbox, "junit")), ("1".into(), "Half: dead-store at 3:1 failure, One passed".into()));
+    assert_eq!(
+        cases(&output(&sandbox, "junit")),
+        ("1".into(), "Half: dead-store in Y := X ; failure, One passed".into())
+    );
     let lenient = sandbox.run(&["check", "--format", "junit", "--fail-on", "error"]).stdout;
-    assert_eq!(cases(&lenient), ("0".into(), "Half: dead-store at 3:1 system-out, Half passed, One passed".into()));
+    assert_eq!(
+        cases(&lenient),
+        ("0".into(), "Half: dead-store in Y := X ; system-out, Half passed, One passed".into())
+    );
+}
+
+#[test]
+fn junit_names_survive_shifted_lines_and_tell_equal_findings_apart() {
+    let names = |code: &str| {
+        let xml = output(&Sandbox::with("half.st", code), "junit");
+        let document = roxmltree::Document::parse(&xml).unwrap();
+        let cases = document.descendants().filter(|node| node.has_tag_name("testcase"));
+        cases.map(|case| case.attribute("name").unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    let repeated = CODE.replace("Half := y;", "Half := y;\ny := x;\ny := x / 3;\nHalf := Half / 2 + y;");
+    assert_eq!(names(&repeated), ["Half: dead-store in Y := X ;", "Half: dead-store in Y := X ; (2)", "One"]);
+    assert_eq!(names(&format!("\n\n{repeated}")), names(&repeated));
+}
+
+#[test]
+fn github_gets_faults_first_and_is_told_when_some_will_not_show() {
+    let spares: String = (0..12).map(|number| format!("spare{number} : INT; ")).collect();
+    let code = format!("FUNCTION F : INT VAR {spares} END_VAR VAR_INPUT d : INT; END_VAR\nF := 9 / d; END_FUNCTION");
+    let text = output(&Sandbox::with("f.st", code), "github");
+    let lines: Vec<_> = text.lines().collect();
+    assert!(lines[0].starts_with("::notice") && lines[0].ends_with("has all 13."), "{text}");
+    assert!(lines[1].contains("title=division-by-zero") && lines.len() == 14, "{text}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_name_is_no_workflow_command() {
+    let sandbox = Sandbox::with("::error::##[group].st", CODE);
+    sandbox.write("a\n::stop-commands::b.xml", "<project><fileHeader>");
+    for format in ["text", "concise"] {
+        let run = sandbox.run(&["check", "--format", format]);
+        let log = run.stdout + &run.stderr;
+        assert!(log.contains("[group].st:3"), "{log}");
+        assert!(!log.lines().any(|line| line.trim_start().starts_with("::") || line.contains("##[")), "{log}");
+    }
 }
 
 #[test]

@@ -174,3 +174,20 @@ fn an_overflow_that_needs_extreme_inputs_is_confirmed_only_on_request() {
     assert_eq!(sandbox.report(&["--confirm"])["findings"], json!([]));
     assert_eq!(loud(&sandbox.report(&["--confirm", "--strict"])), [("overflow", 1)]);
 }
+
+#[cfg(unix)]
+#[test]
+fn the_replay_line_can_be_pasted_into_a_shell() {
+    let code =
+        "PROGRAM Gate VAR_INPUT go : BOOL; END_VAR VAR_OUTPUT open : BOOL; END_VAR open := Same(go); END_PROGRAM";
+    let sandbox = Sandbox::with("it's here/gate.st", code);
+    sandbox.write("my lib/same.st", "FUNCTION Same : BOOL VAR_INPUT x : BOOL; END_VAR Same := x; END_FUNCTION");
+    let question = ["prove", "it's here/gate.st", "--pou", "Gate", "--always", "NOT open", "--witness", "my $in.csv"];
+    let flags = ["--dialect", "codesys", "--overflow", "fault", "--library", "my lib"];
+    let answer = sandbox.run(&[&question[..], &flags].concat()).stdout;
+    let words = answer.lines().find_map(|line| line.strip_prefix("replay: scanproof ")).unwrap();
+    assert!(words.ends_with("--dialect codesys --overflow fault --library 'my lib'"), "{words}");
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", &format!("exec \"$0\" {words} --format csv"), env!("CARGO_BIN_EXE_scanproof")]);
+    assert_eq!(crate::support::Run::of(shell.current_dir(sandbox.path(""))).stdout, "cycle,go,open\n1,TRUE,TRUE\n");
+}

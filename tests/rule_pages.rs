@@ -11,8 +11,13 @@ fn check_example(rule: Rule, heading: &str) -> serde_json::Value {
     let sandbox = Sandbox::new();
     for block in section.unwrap_or_else(|| panic!("{rule} has no {heading} example")).split("```").skip(1).step_by(2) {
         let (language, code) = block.split_once('\n').unwrap();
-        let files =
-            [("iecst", "example.st"), ("iecil", "example.il"), ("xml", "example.xml"), ("toml", "scanproof.toml")];
+        let files = [
+            ("iecst", "example.st"),
+            ("iecil", "example.il"),
+            ("scl", "example.scl"),
+            ("xml", "example.xml"),
+            ("toml", "scanproof.toml"),
+        ];
         sandbox.write(files.iter().find(|(fence, _)| *fence == language).unwrap().1, code);
     }
     sandbox.report(&[])

@@ -142,3 +142,33 @@ fn bad_input_is_named_and_nothing_runs() {
         assert!(run.status == 2 && run.stdout.is_empty() && run.stderr.contains(message), "{arguments}: {run:?}");
     }
 }
+
+const COPY: &str =
+    "PROGRAM Copy VAR_INPUT count : DINT; END_VAR VAR_OUTPUT copy : DINT; END_VAR copy := count; END_PROGRAM";
+
+fn replayed(code: &str, inputs: &str) -> crate::support::Run {
+    let sandbox = Sandbox::with("in.csv", inputs);
+    let file = if code.starts_with('<') { "copy.xml" } else { "copy.st" };
+    sandbox.write(file, code).run(&["simulate", file, "--pou", "Copy", "--inputs", "in.csv", "--format", "csv"])
+}
+
+#[test]
+fn a_trace_may_have_columns_of_remarks() {
+    let run = replayed(COPY, "cycle,Comment,count,# why\n1,\"first, slowly\",-4,x\n");
+    assert_eq!(run.stdout, "cycle,count,copy\n1,-4,-4\n", "{run:?}");
+    let mistyped = replayed(COPY, "cycle,cuont\n1,4\n");
+    assert!(mistyped.status == 2 && mistyped.stderr.contains("starts with `#`"), "{mistyped:?}");
+}
+
+#[test]
+fn a_refused_cell_is_quoted_as_it_was_written() {
+    let run = replayed(COPY, "cycle;count\n1;1,00E+05\n");
+    assert!(run.status == 2 && run.stderr.contains("`1,00E+05`"), "{run:?}");
+}
+
+#[test]
+fn a_cell_is_never_a_formula() {
+    let code = crate::support::export("Copy", ";").replace(r#"name="q""#, r#"name="=SUM(A1)""#);
+    let run = replayed(&code, "cycle\n1\n");
+    assert_eq!(run.stdout, "cycle,'=SUM(A1)\n1,0\n", "{run:?}");
+}

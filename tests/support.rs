@@ -82,3 +82,32 @@ pub fn loud(report: &Value) -> Vec<(&str, u64)> {
     let findings = report["findings"].as_array().unwrap().iter().filter(|finding| finding["severity"] != "note");
     findings.map(|finding| (finding["rule"].as_str().unwrap(), finding["line"].as_u64().unwrap())).collect()
 }
+
+/// A PLCopen export with one program, which has an INT output `q`.
+pub fn export(name: &str, code: &str) -> String {
+    format!(
+        r#"<project xmlns="http://www.plcopen.org/xml/tc6_0201"><types><pous>
+<pou name="{name}" pouType="program"><interface><outputVars><variable name="q"><type><INT/></type></variable></outputVars>
+</interface><body><ST><xhtml>{code}</xhtml></ST></body></pou></pous></types></project>"#
+    )
+}
+
+pub fn twincat_pou(name: &str, declaration: &str, code: &str) -> String {
+    format!(
+        r#"<TcPlcObject><POU Name="{name}"><Declaration><![CDATA[{declaration}]]></Declaration>
+<Implementation><ST><![CDATA[{code}]]></ST></Implementation></POU></TcPlcObject>"#
+    )
+}
+
+pub fn plcproj(files: &[&str]) -> String {
+    let items: String = files.iter().map(|file| format!(r#"<Compile Include="{file}"/>"#)).collect();
+    format!("<Project><ItemGroup>{items}</ItemGroup></Project>")
+}
+
+pub const CLEAN: &str = "PROGRAM Blink VAR_OUTPUT lamp : BOOL; END_VAR lamp := NOT lamp; END_PROGRAM";
+
+/// The file of each finding of a rule.
+pub fn files_with<'a>(report: &'a Value, rule: &str) -> Vec<&'a str> {
+    let findings = report["findings"].as_array().unwrap().iter().filter(|finding| finding["rule"] == rule);
+    findings.map(|finding| finding["file"].as_str().unwrap()).collect()
+}

@@ -97,6 +97,16 @@ fn a_new_configuration_and_a_changed_library_take_effect() {
 }
 
 #[test]
+fn a_file_added_to_a_library_takes_effect() {
+    let sandbox = Sandbox::with("code/main.st", FAULTY);
+    sandbox.write("lib/other.st", "VAR_GLOBAL other : INT; END_VAR");
+    let watch = Watch::start(&sandbox, &["code", "--library", "lib"]);
+    watch.until(is_faulty);
+    sandbox.write("lib/globals.st", "VAR_GLOBAL missing : INT; END_VAR");
+    watch.until(|round| !is_faulty(round));
+}
+
+#[test]
 fn a_path_that_does_not_exist_ends_the_watch_at_once() {
     let run = Sandbox::new().run(&["check", "--watch", "nowhere"]);
     assert_eq!((run.status, run.stderr.contains("cannot open")), (2, true));

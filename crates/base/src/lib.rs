@@ -14,7 +14,7 @@ pub use dialect::{Dialect, OverflowMode, Semantics};
 pub use finding::{Finding, NodeId, Part, Problem, Severity, Site, UnitId, Verdict};
 pub use name::{Name, NameKey};
 pub use number::{IntType, RealType, TimeKind};
-pub use rule::Rule;
+pub use rule::{Category, Rule};
 pub use source::Language;
 pub use text_size::{TextRange, TextSize};
 

@@ -6,5 +6,7 @@ pub const MAX_FILE_BYTES: usize = 512 << 20;
 pub const MAX_XML_DEPTH: usize = 256;
 /// Depth of a syntax tree. A chain `a + b + c` is one level for each operator.
 pub const MAX_TREE_DEPTH: usize = 2_000;
-/// Types inside types, constants defined by constants, and levels of inheritance.
+/// Types inside types, and constants defined by constants.
 pub const MAX_DECLARATION_DEPTH: usize = 1_000;
+/// Levels of EXTENDS between blocks. Each block is analyzed with all that it inherits, so a chain costs its square.
+pub const MAX_INHERITANCE_DEPTH: usize = 64;

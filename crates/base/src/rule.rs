@@ -53,9 +53,40 @@ rules! {
     UnsafeSfc "unsafe-sfc",
     ViolatedProperty "violated-property",
     UnusedSuppression "unused-suppression",
+    NotAnalyzed "not-analyzed",
+}
+
+/// What a rule's findings mean for the machine, the most pressing first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Category {
+    /// The machine can stop, or does something else than its author meant.
+    Fault,
+    /// The code cannot be read, or would not compile.
+    Input,
+    /// True and harmless: unused, overwritten, repeated.
+    Leftover,
 }
 
 impl Rule {
+    pub fn category(self) -> Category {
+        match self {
+            Self::TypeMismatch
+            | Self::SyntaxError
+            | Self::UndefinedName
+            | Self::InvalidDiagram
+            | Self::MissingLibrary
+            | Self::InternalError
+            | Self::NotAnalyzed => Category::Input,
+            Self::UnusedVariable
+            | Self::DeadStore
+            | Self::RedundantJump
+            | Self::RedundantStatement
+            | Self::UnusedPou
+            | Self::UnusedSuppression => Category::Leftover,
+            _ => Category::Fault,
+        }
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|rule| rule.name() == name)
     }

@@ -2,19 +2,20 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use rustc_hash::FxHashSet;
 use scanproof_base::{Dialect, OverflowMode, Rule, Severity};
 use scanproof_config::{Config, FILE_NAME};
+use scanproof_import::Grouping;
 use scanproof_report::FileError;
 
 use crate::file::{display_name, file_error};
-use crate::find_projects;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     /// Overrides what the files say.
     pub dialect: Option<Dialect>,
     pub overflow: Option<OverflowMode>,
-    /// Files that supply missing libraries.
+    /// Files and folders that supply missing libraries.
     pub libraries: Vec<PathBuf>,
     /// If there are any, only these rules are reported, even those that the configuration turns off.
     pub select: Vec<Rule>,
@@ -31,6 +32,17 @@ pub enum ConfigSource {
     File(PathBuf),
 }
 
+impl ConfigSource {
+    /// The file that configures a project or a file.
+    pub(crate) fn file_for(&self, root: &Path) -> Option<PathBuf> {
+        match self {
+            Self::None => None,
+            Self::Nearest => nearest(root),
+            Self::File(path) => Some(path.clone()),
+        }
+    }
+}
+
 /// What a project is checked with. It is read once, when the project is opened.
 #[derive(Clone, Debug, Default)]
 pub struct Configuration {
@@ -38,37 +50,42 @@ pub struct Configuration {
     pub settings: Settings,
     pub config: Config,
     pub path: Option<PathBuf>,
+    /// The files in the libraries of the settings.
+    pub library_files: Vec<PathBuf>,
     /// Why the file, or one of its libraries, was not used.
     pub error: Option<FileError>,
 }
 
 impl Configuration {
     pub fn load(root: &Path, settings: Settings) -> Self {
-        let path = match &settings.config {
-            ConfigSource::None => None,
-            ConfigSource::Nearest => nearest(root),
-            ConfigSource::File(path) => Some(path.clone()),
-        };
+        let path = settings.config.file_for(root);
         let mut configuration = Self { settings, path, ..Self::default() };
         configuration.error = configuration.read().err();
         configuration
     }
 
     fn read(&mut self) -> Result<(), FileError> {
-        let Some(path) = &self.path else { return Ok(()) };
-        let decoded = scanproof_import::read(path).map_err(|error| file_error(path, &error))?;
+        for library in self.settings.libraries.clone() {
+            self.add_library_files(library_files(&library)?);
+        }
+        let Some(path) = self.path.clone() else { return Ok(()) };
+        let decoded = scanproof_import::read(&path).map_err(|error| file_error(&path, &error))?;
         self.config = Config::parse(&decoded.text).map_err(|error| self.error_at(error.position, error.message))?;
         self.settings.dialect = self.settings.dialect.or(self.config.dialect);
         self.settings.overflow = self.settings.overflow.or(self.config.overflow);
-        for (library, position) in &self.config.libraries {
-            let files = library_files(&path.with_file_name(library));
-            for file in files.map_err(|error| self.error_at(Some(*position), error.to_string()))? {
-                if !self.settings.libraries.iter().any(|known| absolute(known) == absolute(&file)) {
-                    self.settings.libraries.push(file);
-                }
-            }
+        for (library, position) in self.config.libraries.clone() {
+            let library = path.with_file_name(library);
+            self.settings.libraries.push(library.clone());
+            let files = library_files(&library).map_err(|error| self.error_at(Some(position), error.to_string()))?;
+            self.add_library_files(files);
         }
         Ok(())
+    }
+
+    fn add_library_files(&mut self, mut files: Vec<PathBuf>) {
+        let known: FxHashSet<_> = self.library_files.iter().map(|file| absolute(file)).collect();
+        files.retain(|file| !known.contains(&absolute(file)));
+        self.library_files.append(&mut files);
     }
 
     /// Something that is wrong in the file.
@@ -115,10 +132,10 @@ pub fn absolute(path: &Path) -> PathBuf {
 
 /// The PLC files at or below a path, of which there must be one.
 pub fn library_files(path: &Path) -> Result<Vec<PathBuf>, FileError> {
-    let (found, errors) = find_projects(&[path.to_owned()], true);
+    let found = scanproof_import::discover(&[path.to_owned()], Grouping::Merged);
     let none = || FileError { file: display_name(path), position: None, message: "no PLC file found".to_owned() };
-    match errors.into_iter().next() {
-        Some(error) => Err(error),
-        None => found.into_iter().next().map(|library| library.files).ok_or_else(none),
+    match found.errors.first() {
+        Some(failure) => Err(file_error(&failure.path, &failure.error)),
+        None => found.projects.into_iter().next().map(|library| library.files).ok_or_else(none),
     }
 }

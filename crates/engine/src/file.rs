@@ -26,7 +26,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub(crate) fn read(path: &Path, origin: Origin, previous: Option<&Self>) -> Self {
-        match scanproof_import::read(path) {
+        match scanproof_import::read_file(path) {
             Ok(decoded) => Self::new(path, decoded.text, origin, previous),
             Err(error) => Self::with_import(path, String::new(), origin, Err(error)),
         }
@@ -59,9 +59,7 @@ impl SourceFile {
 
     /// Line and column from 1, the column in characters.
     pub fn position(&self, offset: u32) -> (u32, u32) {
-        let line = self.lines().line_of(offset);
-        let before = self.lines().range_of(line).start..self.text.floor_char_boundary(offset as usize);
-        (line + 1, self.text.get(before).map_or(0, |text| text.chars().count() as u32) + 1)
+        (self.lines().line_of(offset) + 1, self.lines().column_of(&self.text, offset).characters + 1)
     }
 
     pub fn file_error(&self) -> Option<FileError> {

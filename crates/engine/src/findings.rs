@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{Finding, Part, Rule, UnitId};
-use scanproof_ir::Status;
+use scanproof_base::{Finding, NodeId, Part, Rule, Severity, UnitId};
+use scanproof_ir::{Body, Op, Status};
 use scanproof_model::{Origin, PouId, PouKind};
 use scanproof_report::{BodyEntry, BodyStatus, CheckCounts, Report};
 
@@ -121,11 +121,32 @@ impl Snapshot {
         let key = key(&self.db, pou);
         let Some(body) = queries::lower(&self.db, key) else { return Vec::new() };
         let mut findings: Vec<_> = body.problems.iter().map(|problem| problem.at(body.unit, body.part)).collect();
+        findings.extend(self.not_analyzed(pou, body));
         match guarded(|| queries::check_pou(&self.db, key)) {
             Ok(found) => findings.extend(found.iter().cloned()),
             Err(crash) => findings.push(crash.at(body.unit, body.part)),
         }
         findings
+    }
+
+    fn not_analyzed(&self, pou: PouId, body: &Body) -> Option<Finding> {
+        let message = match self.body_entry(pou)?.status {
+            BodyStatus::Analyzed => return None,
+            // One cause gives one finding.
+            _ if self.configuration().is_enabled(Rule::SyntaxError)
+                && self.syntax_findings(body.unit).next().is_some() =>
+            {
+                return None;
+            }
+            BodyStatus::Partial(reason) => {
+                format!("this body is analyzed only in part: {reason}; mend that, or exclude the POU in scanproof.toml")
+            }
+            BodyStatus::Skipped(reason) => format!(
+                "this body is not analyzed: {reason}; convert it to another language, or exclude the POU in scanproof.toml"
+            ),
+        };
+        let gap = body.instructions.iter().find(|it| it.op == Op::Opaque).map_or(NodeId::ROOT, |it| it.node);
+        Some(Finding::new(Rule::NotAnalyzed, Severity::Warning, body.site(gap), message))
     }
 
     fn body_entries(&self, reported: &[bool]) -> Vec<BodyEntry> {
@@ -142,7 +163,7 @@ impl Snapshot {
             Status::Skipped(reason) => BodyStatus::Skipped(reason.clone()),
             Status::Partial(reason) => BodyStatus::Partial(reason.clone()),
             Status::Analyzed if self.syntax_findings(pou.unit).next().is_some() => {
-                BodyStatus::Partial("syntax error".to_owned())
+                BodyStatus::Partial("it has a syntax error".to_owned())
             }
             // Code drawn inside a chart is listed only if there is something to say of it.
             Status::Analyzed if pou.inline => return None,

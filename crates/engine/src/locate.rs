@@ -40,7 +40,7 @@ impl Snapshot {
             Some(listing) => excerpt::of_network(text, listing, span),
             None => excerpt::of_line(text, span),
         };
-        Location { file: file.name.clone(), line, column, end_line, end_column, offsets, site, excerpt }
+        Location { file: file.name.clone(), line, column, end_line, end_column, offsets, site: Some(site), excerpt }
     }
 
     pub fn position_finding(&self, finding: &Finding) -> report::Finding {

@@ -51,7 +51,7 @@ impl Project {
 
     fn unsynchronized(root: PathBuf, settings: Settings, log: Option<QueryLog>) -> Self {
         let configuration = Configuration::load(&root, settings);
-        let mut files = read_all(&configuration.settings.libraries, Origin::Library);
+        let mut files = read_all(&configuration.library_files, Origin::Library);
         files.retain(|file| !is_foreign(file));
         let db = Database::new(log);
         let input = ProjectInput::builder(Vec::new(), Dialect::default(), false, Vec::new(), configuration)
@@ -117,7 +117,8 @@ impl Project {
         let own = || self.files().map(|file| &file.import);
         let dialect =
             self.configuration().settings.dialect.or_else(|| own().find_map(|it| it.dialect)).unwrap_or_default();
-        let partial = own().any(|import| import.partial);
+        // What a file that cannot be read declares is as absent as what an export leaves out.
+        let partial = self.files().any(|file| file.import.partial || file.error.is_some());
         let libraries: Vec<Name> = own().flat_map(|import| import.libraries.iter().cloned()).collect();
         if self.input.dialect(&self.db) != dialect {
             self.input.set_dialect(&mut self.db).to(dialect);

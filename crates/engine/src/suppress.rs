@@ -128,13 +128,13 @@ fn stale_finding(snapshot: &Snapshot, unit: UnitId, written: Written, message: S
 
 /// Moves a finding to a comment in the text or drawing that holds it.
 pub(crate) fn finding_at(snapshot: &Snapshot, written: Written, finding: report::Finding) -> report::Finding {
-    let site @ Site { unit, part, .. } = finding.location.site;
+    let Some(site @ Site { unit, part, .. }) = finding.location.site else { return finding };
     match written {
         Written::InText(_, span) => {
             let line = || snapshot.text(unit, part)[..span.start().into()].matches('\n').count() as u32 + 1;
             let body_line = finding.body_line.map(|_| line());
             report::Finding { location: snapshot.locate_span(site, span), body_line, element: None, ..finding }
         }
-        Written::InDrawing(index) => drawn::at_comment(snapshot, index, finding),
+        Written::InDrawing(index) => drawn::at_comment(snapshot, unit, index, finding),
     }
 }

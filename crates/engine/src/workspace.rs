@@ -4,38 +4,45 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use scanproof_import::{Format, ProjectFiles};
-use scanproof_report::FileError;
+use scanproof_import::Format;
+use scanproof_report::{FileError, Finding};
 
-use crate::file::file_error;
-use crate::{Project, Settings};
-
-/// The projects under the paths, and the paths that could not be searched.
-pub fn find_projects(paths: &[PathBuf], merge: bool) -> (Vec<ProjectFiles>, Vec<FileError>) {
-    let found = scanproof_import::discover(paths, merge);
-    (found.projects, found.errors.iter().map(|failure| file_error(&failure.path, &failure.error)).collect())
-}
+use crate::file::display_name;
+use crate::{Project, Search, Settings, find_projects};
 
 pub struct Workspace {
     settings: Settings,
     merge: bool,
     projects: Vec<Project>,
+    /// One for each file in a format that is not read.
+    unread: Vec<Finding>,
 }
 
 impl Workspace {
     pub fn new(settings: Settings, merge: bool) -> Self {
-        Self { settings, merge, projects: Vec::new() }
+        Self { settings, merge, projects: Vec::new(), unread: Vec::new() }
     }
 
     /// Adds the projects under the paths, and returns the paths that could not be searched.
-    /// A project that shares a file with one of them is replaced.
+    /// A project that shares a file with one of them is replaced, unless both are `.plcproj`s that link it.
     pub fn open(&mut self, paths: &[PathBuf]) -> Vec<FileError> {
-        let (found, errors) = find_projects(paths, self.merge);
+        let Search { projects: found, outside } = find_projects(paths, self.merge, &self.settings);
         let (settings, opened) = (&self.settings, found.iter().flat_map(|it| &it.files).collect::<FxHashSet<_>>());
-        self.projects.retain(|project| !project.files().any(|file| opened.contains(&file.path)));
+        self.projects.retain(|project| match Format::of_path(project.root()) {
+            Some(Format::TwinCatProject) if !self.merge => !opened.contains(&project.root().to_owned()),
+            _ => !project.files().any(|file| opened.contains(&file.path)),
+        });
         self.projects.par_extend(found.par_iter().map(|files| Project::load(files, settings.clone())));
         self.projects.retain(|project| project.files().next().is_some());
-        errors
+        let reported: FxHashSet<_> = outside.findings.iter().map(|finding| &finding.location.file).collect();
+        self.unread.retain(|finding| !reported.contains(&finding.location.file));
+        self.unread.extend(outside.findings);
+        outside.errors
+    }
+
+    /// The findings on the opened files that are in formats which are not read.
+    pub fn unread(&self) -> &[Finding] {
+        &self.unread
     }
 
     pub fn projects(&self) -> &[Project] {
@@ -49,29 +56,37 @@ impl Workspace {
     /// A new export is a project of its own. Any other new file joins the nearest project of its kind above it,
     /// or else the other files that have none.
     pub fn set_file(&mut self, path: &Path, text: String) {
-        let index = self.index_for(path);
-        self.projects[index].set_file(path, text);
+        let (first, others) = self.holders(path);
+        for index in others {
+            self.projects[index].set_file(path, text.clone());
+        }
+        self.projects[first].set_file(path, text);
     }
 
     pub fn reload_file(&mut self, path: &Path) {
-        let index = self.index_for(path);
-        self.projects[index].reload_file(path);
+        let (first, others) = self.holders(path);
+        for index in [first].into_iter().chain(others) {
+            self.projects[index].reload_file(path);
+        }
     }
 
     pub fn remove_file(&mut self, path: &Path) {
+        self.unread.retain(|finding| finding.location.file != display_name(path));
         for project in self.projects.iter_mut().filter(|project| project.file(path).is_some()) {
             project.remove_file(path);
         }
         self.projects.retain(|project| project.files().next().is_some());
     }
 
-    fn index_for(&mut self, path: &Path) -> usize {
-        let holder = self.projects.iter().position(|project| project.file(path).is_some());
-        holder.or_else(|| self.nearest(path)).unwrap_or_else(|| {
-            let root = if family(path) == Some(Format::Xml) { path } else { Path::new("") };
-            self.projects.push(Project::new(root, self.settings.clone(), None));
-            self.projects.len() - 1
-        })
+    /// The indexes of the project that a file is in or is to join, and of the further ones that link it.
+    fn holders(&mut self, path: &Path) -> (usize, Vec<usize>) {
+        let mut holders = (0..self.projects.len()).filter(|&index| self.projects[index].file(path).is_some());
+        if let Some(first) = holders.next().or_else(|| self.nearest(path)) {
+            return (first, holders.collect());
+        }
+        let root = if family(path) == Some(Format::Xml) { path } else { Path::new("") };
+        self.projects.push(Project::new(root, self.settings.clone(), None));
+        (self.projects.len() - 1, Vec::new())
     }
 
     fn nearest(&self, path: &Path) -> Option<usize> {

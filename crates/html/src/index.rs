@@ -58,7 +58,7 @@ impl<'a> Index<'a> {
         }
         let remark = |message: &'a str, location: &'a Location| {
             let place = by_file.get(location.file.as_str()).and_then(|&(project, first)| {
-                let mut place = *project.places.get(&(location.site, location.offsets.start))?;
+                let mut place = *project.places.get(&(location.site?, location.offsets.start))?;
                 place.unit += first;
                 Some(place)
             });

@@ -76,7 +76,7 @@ fn places(snapshot: &Snapshot, report: &Report, ids: &[UnitId]) -> FxHashMap<(Si
     let related = report.findings.iter().flat_map(|finding| &finding.related).map(|related| &related.location);
     let mut offsets = FxHashMap::default();
     let place = |location: &Location| {
-        let site @ Site { unit, part, .. } = location.site;
+        let site @ Site { unit, part, .. } = location.site?;
         let offsets = offsets.entry((unit, part)).or_insert_with(|| Offsets::new(snapshot.text(unit, part)));
         let (start, end) = offsets.of(comment_span(snapshot, location).unwrap_or_else(|| snapshot.span(site)));
         let (unit, part) = (ids.binary_search(&unit).ok()?, if part == Part::Body { "body" } else { "declaration" });
@@ -88,7 +88,7 @@ fn places(snapshot: &Snapshot, report: &Report, ids: &[UnitId]) -> FxHashMap<(Si
 
 /// A comment has no node, so a finding on one tells its place only in the file.
 fn comment_span(snapshot: &Snapshot, location: &Location) -> Option<TextRange> {
-    let site = Some(location.site).filter(|site| site.node == NodeId::ROOT)?;
+    let site = location.site.filter(|site| site.node == NodeId::ROOT)?;
     let placed = snapshot.unit(site.unit).1;
     let map = if site.part == Part::Body { &placed.placement.body } else { &placed.placement.declaration };
     let in_text = |offset: u32| map.to_text(offset.checked_sub(placed.start)?);

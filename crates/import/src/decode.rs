@@ -7,7 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use scanproof_base::limits::MAX_FILE_BYTES;
 
-use crate::ImportError;
+use crate::error::ImportError;
 
 /// How much of a file's start is searched for signs of its encoding.
 const SNIFFED_BYTES: usize = 512;
@@ -26,6 +26,15 @@ pub fn read(path: &Path) -> Result<Decoded, ImportError> {
     check_size(size)?;
     let mut bytes = Vec::with_capacity(size + 1);
     file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    decode_owned(bytes)
+}
+
+/// The start of a file, which is enough to tell its kind. The last letter may be cut.
+pub(crate) fn read_start(path: &Path) -> Result<Decoded, ImportError> {
+    const BYTES: u64 = 16 << 10;
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(BYTES).read_to_end(&mut bytes));
+    read.map_err(|error| ImportError::new(format!("cannot read the file: {error}")))?;
     decode_owned(bytes)
 }
 

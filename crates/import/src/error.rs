@@ -2,7 +2,18 @@
 
 use std::fmt;
 
-use crate::xml::Fault;
+/// What is wrong with the XML, and where.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub offset: usize,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn malformed(offset: usize, cause: &str) -> Self {
+        Self { offset, message: format!("malformed XML: {cause}") }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ImportError {

@@ -18,16 +18,24 @@ pub enum Format {
     TwinCatProject,
 }
 
+/// In lower case.
+pub(crate) const EXTENSIONS: &[(&[&str], Format)] = &[
+    (&["xml", "plcopen", "plcopenxml"], Format::Xml),
+    (&["st", "iecst", "iec"], Format::St),
+    (&["il"], Format::Il),
+    (&["exp"], Format::Exp),
+    (&["tcpou", "tcgvl", "tcdut", "tcio", "tctto", "tctleo"], Format::TwinCatObject),
+    (&["plcproj"], Format::TwinCatProject),
+];
+
 impl Format {
     pub fn of_path(path: &Path) -> Option<Self> {
-        Some(match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "xml" | "plcopen" | "plcopenxml" => Self::Xml,
-            "st" | "iecst" | "iec" => Self::St,
-            "il" => Self::Il,
-            "exp" => Self::Exp,
-            "tcpou" | "tcgvl" | "tcdut" | "tcio" | "tctto" | "tctleo" => Self::TwinCatObject,
-            "plcproj" => Self::TwinCatProject,
-            _ => return None,
-        })
+        let extension = extension(path)?;
+        EXTENSIONS.iter().find(|(known, _)| known.contains(&extension.as_str())).map(|&(_, format)| format)
     }
+}
+
+/// In lower case.
+pub(crate) fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }

@@ -25,22 +25,34 @@ pub(crate) fn check(snapshot: &Snapshot) -> Diagnostics {
     }
     let mut by_file: Diagnostics = own.map(|file| (file.path.clone(), Vec::from_iter(file_error(file)))).collect();
     for finding in snapshot.report(snapshot.analyze(false)).findings {
-        let file = file_of(snapshot, &finding.location);
+        let Some(file) = file_of(snapshot, &finding.location) else { continue };
         by_file.entry(file.path.clone()).or_default().push(diagnostic(snapshot, file, finding));
     }
     by_file
 }
 
-fn file_of<'a>(snapshot: &'a Snapshot, location: &report::Location) -> &'a SourceFile {
-    snapshot.unit(location.site.unit).0
+fn file_of<'a>(snapshot: &'a Snapshot, location: &report::Location) -> Option<&'a SourceFile> {
+    Some(snapshot.unit(location.site?.unit).0)
+}
+
+/// For a finding on a file as a whole.
+pub(crate) fn of_unread_file(finding: &Finding) -> (PathBuf, Diagnostic) {
+    (PathBuf::from(&finding.location.file), of_rule(finding, Range::default()))
 }
 
 fn diagnostic(snapshot: &Snapshot, file: &SourceFile, finding: Finding) -> Diagnostic {
-    let related = finding.related.into_iter().filter_map(|related| {
-        let file = file_of(snapshot, &related.location);
+    let related = finding.related.iter().cloned().filter_map(|related| {
+        let file = file_of(snapshot, &related.location)?;
         let location = Location::new(uri_of(file)?, range_of(file, related.location.offsets));
         Some(DiagnosticRelatedInformation { location, message: related.message })
     });
+    Diagnostic {
+        related_information: Some(related.collect()),
+        ..of_rule(&finding, range_of(file, finding.location.offsets.clone()))
+    }
+}
+
+fn of_rule(finding: &Finding, range: Range) -> Diagnostic {
     let severity = match finding.severity {
         Severity::Error => DiagnosticSeverity::ERROR,
         Severity::Warning => DiagnosticSeverity::WARNING,
@@ -49,9 +61,8 @@ fn diagnostic(snapshot: &Snapshot, file: &SourceFile, finding: Finding) -> Diagn
     let is_needless = matches!(finding.rule, Rule::UnusedVariable | Rule::UnusedPou | Rule::UnreachableCode);
     Diagnostic {
         code: Some(NumberOrString::String(finding.rule.name().into())),
-        related_information: Some(related.collect()),
         tags: is_needless.then(|| vec![DiagnosticTag::UNNECESSARY]),
-        ..plain(range_of(file, finding.location.offsets), severity, finding.message)
+        ..plain(range, severity, finding.message.clone())
     }
 }
 

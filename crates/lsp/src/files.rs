@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{TextDocumentContentChangeEvent, Uri};
+use lsp_types::TextDocumentContentChangeEvent;
 use rustc_hash::FxHashMap;
-use scanproof_engine::{CONFIG_FILE_NAME, Format, LineIndex, Project, Settings, Workspace, absolute};
+use scanproof_engine::{
+    CONFIG_FILE_NAME, ConfigSource, Format, LineIndex, Project, Settings, Workspace, absolute, plc_extensions,
+};
 
 use crate::position::offset_of;
 
 pub(crate) struct Document {
     /// As the editor spells it.
-    pub uri: Uri,
+    pub uri: String,
     pub version: i32,
     pub text: String,
 }
@@ -80,15 +82,37 @@ impl Files {
     /// A file that is rewritten or replaced is read again. Anything else may change what the projects are.
     pub fn changed_on_disk(&mut self, path: PathBuf) {
         let format = Format::of_path(&path);
+        self.needs_search |= self.setting_paths().contains(&path);
         if self.on_disk.contains(&path)
             && path.is_file()
             && format != Some(Format::TwinCatProject)
             && !self.is_library(&path)
         {
             self.pending.insert(path);
-        } else if format.is_some() || path.ends_with(CONFIG_FILE_NAME) {
+        } else if has_plc_extension(&path) || path.ends_with(CONFIG_FILE_NAME) || self.is_folder_of_interest(&path) {
             self.needs_search = true;
         }
+    }
+
+    /// Editors report a folder that is renamed or deleted as one event, and none for the files in it.
+    fn is_folder_of_interest(&self, path: &Path) -> bool {
+        let is_hidden = |inside: &Path| inside.iter().any(|name| name.to_string_lossy().starts_with('.'));
+        let is_searched = self.folders.iter().any(|it| path.strip_prefix(it).is_ok_and(|inside| !is_hidden(inside)));
+        let unread = self.workspace.unread().iter().map(|finding| Path::new(&finding.location.file));
+        let held_files = self.on_disk.iter().map(PathBuf::as_path).chain(unread).any(|file| file.starts_with(path));
+        held_files || (is_searched && path.is_dir()) || self.is_library(path)
+    }
+
+    /// The configurations and libraries in use, which may lie outside the editor's folders.
+    pub fn setting_paths(&self) -> BTreeSet<PathBuf> {
+        let mut paths: Vec<_> = self.settings.libraries.iter().collect();
+        if let ConfigSource::File(path) = &self.settings.config {
+            paths.push(path);
+        }
+        for configuration in self.workspace.projects().iter().map(Project::configuration) {
+            paths.extend(configuration.path.iter().chain(&configuration.settings.libraries));
+        }
+        paths.into_iter().map(|path| absolute(path)).collect()
     }
 
     pub fn change_folders(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
@@ -121,14 +145,16 @@ impl Files {
 
     /// Going to a definition opens a library's file, which must not join the project that uses it.
     fn is_library(&self, path: &Path) -> bool {
-        let mut libraries = self.workspace.projects().iter().flat_map(|it| &it.configuration().settings.libraries);
-        libraries.any(|library| absolute(library) == path)
+        let configurations = self.workspace.projects().iter().map(Project::configuration);
+        let mut libraries = configurations.flat_map(|it| it.settings.libraries.iter().chain(&it.library_files));
+        libraries.any(|library| path.starts_with(absolute(library)))
     }
 
     fn read(&mut self, paths: &[PathBuf]) -> Vec<String> {
-        let known = self.workspace.projects().len();
         let errors = self.workspace.open(paths);
-        for file in self.workspace.projects().iter().skip(known).flat_map(Project::files) {
+        let opened =
+            self.workspace.projects().iter().filter(|project| paths.iter().any(|it| project.root().starts_with(it)));
+        for file in opened.flat_map(Project::files) {
             self.on_disk.insert(file.path.clone());
             self.unchecked.insert(file.path.clone());
         }
@@ -145,6 +171,9 @@ impl Files {
                 self.workspace.remove_file(&path);
             }
         }
+        // A linked file is in several projects, and each is known by its first file.
+        let holders = self.workspace.projects().iter().filter(|project| project.file(&path).is_some());
+        self.unchecked.extend(holders.filter_map(|project| project.files().next()).map(|file| file.path.clone()));
         self.unchecked.insert(path);
     }
 
@@ -164,6 +193,10 @@ impl Files {
             }
         }
     }
+}
+
+fn has_plc_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| plc_extensions().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
 /// The `.plcproj` in the nearest folder above a TwinCAT object that has one.

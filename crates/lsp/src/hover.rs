@@ -13,18 +13,25 @@ use scanproof_model::{Model, PouId, PouKind, SectionKind, Symbol, Type, VarId};
 use crate::meaning::{Text, name_of, type_of};
 use crate::navigation::name_at;
 
-pub(crate) fn hover(snapshot: &Snapshot, path: &Path, position: Position) -> Option<Hover> {
+pub(crate) fn hover(snapshot: &Snapshot, path: &Path, position: Position, kind: MarkupKind) -> Option<Hover> {
     let (text, token) = name_at(snapshot, path, position)?;
     let declaration = describe(text.model, text.symbol(&token)?, &name_of(&token))?;
     // A name in an export can hold anything, the end of a code block too.
-    let value = format!("```iecst\n{}\n```", declaration.replace('`', "'"));
-    let value = value + &values_at(&text, token.text_range()).unwrap_or_default();
-    let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value });
+    let code = |text: &str, open: &str, close: &str| match kind {
+        MarkupKind::Markdown => format!("{open}{}{close}", text.replace('`', "'")),
+        MarkupKind::PlainText => text.to_owned(),
+    };
+    let mut value = code(&declaration, "```iecst\n", "\n```");
+    if let Some((label, values)) = values_at(&text, token.text_range()) {
+        let values: Vec<_> = values.iter().map(|it| code(it, "`", "`")).collect();
+        value += &format!("\n\n{label} {}", values.join(" or "));
+    }
+    let contents = HoverContents::Markup(MarkupContent { kind, value });
     Some(Hover { contents, range: Some(text.span(&token).in_file(snapshot)).filter(|range| range.end >= position) })
 }
 
 /// What the variable that ends with this name is given here, or else what is read from it.
-fn values_at(text: &Text, name: TextRange) -> Option<String> {
+fn values_at(text: &Text, name: TextRange) -> Option<(&'static str, BTreeSet<String>)> {
     let (snapshot, pou) = (text.snapshot, text.own_pou().filter(|_| text.part == Part::Body)?);
     let view = snapshot.view();
     let body = view.body(pou)?;
@@ -33,10 +40,10 @@ fn values_at(text: &Text, name: TextRange) -> Option<String> {
         let span = snapshot.span(body.site(body.instruction(id).node));
         span.end() == name.end() && span.contains_range(name)
     });
-    let listed = |label: &str, is_wanted: fn(&Op) -> bool| {
+    let listed = |label: &'static str, is_wanted: fn(&Op) -> bool| {
         let wanted = ranges.iter().filter(|(id, _)| is_wanted(&body.instruction(*id).op));
-        let values: BTreeSet<_> = wanted.map(|(_, values)| format!("`{}`", values.replace('`', "'"))).collect();
-        (!values.is_empty()).then(|| format!("\n\n{label} {}", Vec::from_iter(values).join(" or ")))
+        let values: BTreeSet<_> = wanted.map(|(_, values)| values.clone()).collect();
+        if values.is_empty() { None } else { Some((label, values)) }
     };
     listed(
         "Becomes",

@@ -3,6 +3,7 @@
 //! One thread owns the files and applies edits. Checks and requests run elsewhere on snapshots, and an edit cancels
 //! those of its project.
 
+mod client;
 mod diagnostics;
 mod files;
 mod hover;
@@ -12,27 +13,24 @@ mod position;
 mod requests;
 mod server;
 mod symbols;
+mod transport;
 mod uri;
+mod watchers;
 
-use lsp_server::Connection;
+use std::io;
+
+use lsp_server::{Connection, ErrorCode, Message, Response};
+use lsp_types::notification::{Exit, Notification as _};
+use lsp_types::request::{Initialize, Request as _};
 use lsp_types::{
-    HoverProviderCapability, InitializeParams, InitializeResult, OneOf, PositionEncodingKind, ServerCapabilities,
-    ServerInfo, TextDocumentSyncKind, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
+    HoverProviderCapability, InitializeResult, OneOf, PositionEncodingKind, ServerCapabilities, ServerInfo,
+    TextDocumentSyncKind, WorkspaceFoldersServerCapabilities, WorkspaceServerCapabilities,
 };
 use scanproof_engine::Settings;
+use serde_json::Value;
 
 use crate::files::Files;
 use crate::server::Server;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("the editor broke the protocol: {0}")]
-    Protocol(#[from] lsp_server::ProtocolError),
-    #[error("the editor's `initialize` request is malformed: {0}")]
-    Initialize(#[from] serde_json::Error),
-    #[error(transparent)]
-    Io(#[from] std::io::Error),
-}
 
 /// How a session ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,28 +40,46 @@ pub enum Ending {
 }
 
 /// Serves one editor on standard input and output. See [`serve`].
-pub fn serve_stdio(settings: Settings, merge: bool) -> Result<Ending, Error> {
-    let (connection, threads) = Connection::stdio();
-    let ending = serve(&connection, settings, merge)?;
+pub fn serve_stdio(settings: Settings, merge: bool) -> io::Result<Ending> {
+    let (connection, writer) = transport::stdio()?;
+    let ending = serve(&connection, settings, merge);
     drop(connection);
-    threads.join()?;
-    Ok(ending)
+    _ = writer.join();
+    ending
 }
 
 /// Serves until the editor leaves. It must run inside a [`scanproof_engine::thread_pool`].
-pub fn serve(connection: &Connection, settings: Settings, merge: bool) -> Result<Ending, Error> {
-    let (id, parameters) = connection.initialize_start()?;
-    let parameters: InitializeParams = serde_json::from_value(parameters)?;
-    let server_info = ServerInfo { name: "scanproof".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
-    let result = InitializeResult { capabilities: capabilities(), server_info: Some(server_info) };
-    connection.initialize_finish(id, serde_json::to_value(result)?)?;
+pub fn serve(connection: &Connection, settings: Settings, merge: bool) -> io::Result<Ending> {
+    let Some(parameters) = await_initialize(connection) else { return Ok(Ending::Abrupt) };
+    let files = Files::new(client::folders(&parameters), settings, merge);
+    Ok(Server::new(connection, files, client::Abilities::of(&parameters))?.run())
+}
 
-    #[expect(deprecated, reason = "editors without workspace folders send only this")]
-    let root = parameters.root_uri;
-    let folders = parameters.workspace_folders.map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
-    let folders: Vec<_> = folders.unwrap_or_else(|| Vec::from_iter(root));
-    let files = Files::new(folders.iter().filter_map(uri::to_path).collect(), settings, merge);
-    Ok(Server::new(connection, files, &parameters.capabilities)?.run())
+/// Answers `initialize` and gives its parameters. `None` if the editor leaves first.
+fn await_initialize(connection: &Connection) -> Option<Value> {
+    let respond = |response: Response| _ = connection.sender.send(response.into());
+    loop {
+        match connection.receiver.recv().ok()? {
+            Message::Request(request) if request.method == Initialize::METHOD => {
+                let server_info =
+                    ServerInfo { name: "scanproof".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
+                respond(Response::new_ok(
+                    request.id,
+                    InitializeResult { capabilities: capabilities(), server_info: Some(server_info) },
+                ));
+                return Some(request.params);
+            }
+            Message::Request(request) => {
+                respond(Response::new_err(
+                    request.id,
+                    ErrorCode::ServerNotInitialized as i32,
+                    "`initialize` must come first".into(),
+                ));
+            }
+            Message::Notification(notification) if notification.method == Exit::METHOD => return None,
+            Message::Notification(_) | Message::Response(_) => {}
+        }
+    }
 }
 
 fn capabilities() -> ServerCapabilities {

@@ -23,10 +23,7 @@ pub(crate) fn offset_of(text: &str, lines: &LineIndex, position: Position) -> us
 }
 
 pub(crate) fn position_of(file: &SourceFile, offset: u32) -> Position {
-    let line = file.lines().line_of(offset);
-    let before = file.lines().range_of(line).start..file.text.floor_char_boundary(offset as usize);
-    let length = |text: &str| if text.is_ascii() { text.len() } else { text.encode_utf16().count() };
-    Position::new(line, file.text.get(before).map_or(0, length) as u32)
+    Position::new(file.lines().line_of(offset), file.lines().column_of(&file.text, offset).utf16_units)
 }
 
 pub(crate) fn range_of(file: &SourceFile, offsets: std::ops::Range<u32>) -> Range {

@@ -6,22 +6,28 @@ use lsp_server::{ErrorCode, Request};
 use lsp_types::request::{
     DocumentSymbolRequest, GotoDefinition, HoverRequest, References, Request as Method, WorkspaceSymbolRequest,
 };
-use lsp_types::{DocumentSymbolResponse, GotoDefinitionResponse, Uri, WorkspaceSymbolResponse};
+use lsp_types::{DocumentSymbolResponse, GotoDefinitionResponse, MarkupKind, Uri, WorkspaceSymbolResponse};
 use scanproof_engine::{Project, Snapshot, Workspace};
 use serde_json::{Value, json};
 
+use crate::client::Abilities;
 use crate::{hover, navigation, symbols, uri};
 
 pub(crate) type Job = Box<dyn FnOnce() -> Value + Send>;
 pub(crate) type Refusal = (ErrorCode, String);
 
-/// `nested_symbols` tells whether the editor takes the symbols of a document as a tree.
-pub(crate) fn prepare(request: Request, workspace: &Workspace, nested_symbols: bool) -> Result<Job, Refusal> {
+pub(crate) fn prepare(mut request: Request, workspace: &Workspace, editor: Abilities) -> Result<Job, Refusal> {
+    uri::normalize_all(&mut request.params);
     Ok(match request.method.as_str() {
         HoverRequest::METHOD => {
             let at = parameters::<HoverRequest>(request)?.text_document_position_params;
             on_file::<HoverRequest>(workspace, &at.text_document.uri, move |snapshot, path| {
-                hover::hover(snapshot, path, at.position)
+                hover::hover(
+                    snapshot,
+                    path,
+                    at.position,
+                    if editor.markdown_hover { MarkupKind::Markdown } else { MarkupKind::PlainText },
+                )
             })
         }
         GotoDefinition::METHOD => {
@@ -40,7 +46,7 @@ pub(crate) fn prepare(request: Request, workspace: &Workspace, nested_symbols: b
         DocumentSymbolRequest::METHOD => {
             let document = parameters::<DocumentSymbolRequest>(request)?.text_document;
             on_file::<DocumentSymbolRequest>(workspace, &document.uri, move |snapshot, path| {
-                Some(match nested_symbols {
+                Some(match editor.nested_symbols {
                     true => DocumentSymbolResponse::Nested(symbols::nested(snapshot, path)),
                     false => DocumentSymbolResponse::Flat(symbols::flat(snapshot, path)),
                 })
@@ -65,6 +71,6 @@ fn on_file<M: Method>(
     uri: &Uri,
     answer: impl FnOnce(&Snapshot, &Path) -> M::Result + Send + 'static,
 ) -> Job {
-    let target = uri::to_path(uri).and_then(|path| Some((workspace.project_of(&path)?.snapshot(), path)));
+    let target = uri::to_path(uri.as_str()).and_then(|path| Some((workspace.project_of(&path)?.snapshot(), path)));
     Box::new(move || json!(target.map(|(snapshot, path)| answer(&snapshot, &path))))
 }

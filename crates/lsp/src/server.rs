@@ -7,25 +7,30 @@ use crossbeam_channel::{Receiver, Sender, select_biased, unbounded};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{
     Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidChangeWorkspaceFolders, DidCloseTextDocument,
-    DidOpenTextDocument, Exit, LogMessage, Notification as Method, PublishDiagnostics,
+    DidOpenTextDocument, Exit, Initialized, LogMessage, Notification as Method, PublishDiagnostics,
 };
-use lsp_types::request::{RegisterCapability, Request as _, Shutdown};
-use lsp_types::{
-    ClientCapabilities, Diagnostic, LogMessageParams, MessageType, NumberOrString, PublishDiagnosticsParams,
-    WorkspaceFolder,
-};
+use lsp_types::request::{Request as _, Shutdown};
+use lsp_types::{Diagnostic, LogMessageParams, MessageType, NumberOrString, WorkspaceFolder};
 use rayon::ThreadPool;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_engine::{Cancelled, thread_pool};
 use serde_json::{Value, json};
 
+use crate::client::Abilities;
 use crate::diagnostics::{self, Diagnostics};
 use crate::files::{Document, Files};
 use crate::requests::{self, Refusal};
+use crate::watchers::Watchers;
 use crate::{Ending, uri};
 
-const WATCHED_EXTENSIONS: &str =
-    "xml plcopen plcopenxml st iecst iec il exp plcproj tcpou tcgvl tcdut tcio tctto tctleo toml";
+/// What the editor was last told of one file.
+#[derive(PartialEq)]
+struct Published {
+    /// As the editor spells it, which need not be a valid URI.
+    uri: String,
+    version: Option<i32>,
+    diagnostics: Vec<Diagnostic>,
+}
 
 enum Done {
     Check(Result<Diagnostics, Refusal>),
@@ -35,7 +40,7 @@ enum Done {
 pub(crate) struct Server<'a> {
     connection: &'a Connection,
     files: Files,
-    nested_symbols: bool,
+    editor: Abilities,
     /// Two pools, so that a request does not queue behind a long check.
     checkers: ThreadPool,
     responders: ThreadPool,
@@ -43,19 +48,17 @@ pub(crate) struct Server<'a> {
     is_checking: bool,
     is_shut_down: bool,
     unanswered: FxHashSet<RequestId>,
-    /// What the editor shows for each file, and for which version of it.
-    published: FxHashMap<PathBuf, PublishDiagnosticsParams>,
+    published: FxHashMap<PathBuf, Published>,
+    /// `None` until the editor is ready to be asked, and for one that cannot watch files.
+    watchers: Option<Watchers>,
 }
 
 impl<'a> Server<'a> {
-    pub fn new(connection: &'a Connection, files: Files, editor: &ClientCapabilities) -> std::io::Result<Self> {
-        let nested_symbols =
-            || editor.text_document.as_ref()?.document_symbol.as_ref()?.hierarchical_document_symbol_support;
-        let can_watch = || editor.workspace.as_ref()?.did_change_watched_files?.dynamic_registration;
-        let server = Self {
+    pub fn new(connection: &'a Connection, files: Files, editor: Abilities) -> std::io::Result<Self> {
+        Ok(Self {
             connection,
             files,
-            nested_symbols: nested_symbols() == Some(true),
+            editor,
             checkers: thread_pool(Some(rayon::current_num_threads()))?,
             responders: thread_pool(Some(2))?,
             done: unbounded(),
@@ -63,11 +66,8 @@ impl<'a> Server<'a> {
             is_shut_down: false,
             unanswered: FxHashSet::default(),
             published: FxHashMap::default(),
-        };
-        if can_watch() == Some(true) {
-            server.ask_to_watch_files();
-        }
-        Ok(server)
+            watchers: None,
+        })
     }
 
     pub fn run(mut self) -> Ending {
@@ -110,18 +110,6 @@ impl<'a> Server<'a> {
         self.notify::<LogMessage>(LogMessageParams { typ: MessageType::ERROR, message });
     }
 
-    fn ask_to_watch_files(&self) {
-        let any_case = |letter: char| format!("[{letter}{}]", letter.to_ascii_uppercase());
-        let pattern = |extension: &str| format!("**/*.{}", extension.chars().map(any_case).collect::<String>());
-        let watchers: Vec<_> = WATCHED_EXTENSIONS.split(' ').map(|it| json!({ "globPattern": pattern(it) })).collect();
-        let registration = json!({ "id": "files", "method": DidChangeWatchedFiles::METHOD, "registerOptions": { "watchers": watchers } });
-        self.send(Request::new(
-            0.into(),
-            RegisterCapability::METHOD.into(),
-            json!({ "registrations": [registration] }),
-        ));
-    }
-
     fn settle(&mut self) {
         for complaint in self.files.settle() {
             self.log(complaint);
@@ -139,7 +127,7 @@ impl<'a> Server<'a> {
             return self.answer(id, Ok(Value::Null));
         }
         self.settle();
-        match requests::prepare(request, self.files.workspace(), self.nested_symbols) {
+        match requests::prepare(request, self.files.workspace(), self.editor) {
             Ok(job) => {
                 let done = self.done.0.clone();
                 self.responders.spawn_fifo(move || _ = done.send(Done::Request(id, guarded(job))));
@@ -164,35 +152,45 @@ impl<'a> Server<'a> {
         }
     }
 
-    fn try_notification(&mut self, method: &str, parameters: Value) -> serde_json::Result<()> {
+    fn try_notification(&mut self, method: &str, mut parameters: Value) -> serde_json::Result<()> {
         fn read<M: Method>(parameters: Value) -> serde_json::Result<M::Params> {
             serde_json::from_value(parameters)
         }
+        let spelled = parameters["textDocument"]["uri"].as_str().unwrap_or_default().to_owned();
+        uri::normalize_all(&mut parameters);
         match method {
+            Initialized::METHOD if self.editor.watches_files && self.watchers.is_none() => {
+                let (watchers, request) = Watchers::start();
+                self.watchers = Some(watchers);
+                self.send(request);
+            }
             DidOpenTextDocument::METHOD => {
                 let it = read::<DidOpenTextDocument>(parameters)?.text_document;
-                if let Some(path) = uri::to_path(&it.uri) {
-                    self.files.open(path, Document { uri: it.uri, version: it.version, text: it.text });
+                if let Some(path) = uri::to_path(it.uri.as_str()) {
+                    self.files.open(path, Document { uri: spelled, version: it.version, text: it.text });
                 }
             }
             DidChangeTextDocument::METHOD => {
                 let it = read::<DidChangeTextDocument>(parameters)?;
-                if let Some(path) = uri::to_path(&it.text_document.uri) {
+                if let Some(path) = uri::to_path(it.text_document.uri.as_str()) {
                     self.files.edit(path, it.text_document.version, it.content_changes);
                 }
             }
             DidCloseTextDocument::METHOD => {
-                let path = uri::to_path(&read::<DidCloseTextDocument>(parameters)?.text_document.uri);
+                let path = uri::to_path(read::<DidCloseTextDocument>(parameters)?.text_document.uri.as_str());
                 path.into_iter().for_each(|path| self.files.close(path));
             }
             DidChangeWatchedFiles::METHOD => {
                 let changes = read::<DidChangeWatchedFiles>(parameters)?.changes;
-                changes.iter().filter_map(|it| uri::to_path(&it.uri)).for_each(|path| self.files.changed_on_disk(path));
+                changes
+                    .iter()
+                    .filter_map(|it| uri::to_path(it.uri.as_str()))
+                    .for_each(|path| self.files.changed_on_disk(path));
             }
             DidChangeWorkspaceFolders::METHOD => {
                 let event = read::<DidChangeWorkspaceFolders>(parameters)?.event;
                 let paths = |folders: &[WorkspaceFolder]| {
-                    folders.iter().filter_map(|it| uri::to_path(&it.uri)).collect::<Vec<_>>()
+                    folders.iter().filter_map(|it| uri::to_path(it.uri.as_str())).collect::<Vec<_>>()
                 };
                 self.files.change_folders(paths(&event.added), &paths(&event.removed));
             }
@@ -218,7 +216,7 @@ impl<'a> Server<'a> {
             return;
         }
         let Some(snapshot) = self.files.take_unchecked().map(|project| project.snapshot()) else {
-            return self.withdraw_findings_of_lost_files();
+            return self.conclude_checks();
         };
         self.is_checking = true;
         let done = self.done.0.clone();
@@ -243,24 +241,45 @@ impl<'a> Server<'a> {
 
     fn publish(&mut self, path: PathBuf, diagnostics: Vec<Diagnostic>) {
         let document = self.files.document(&path);
-        let Some(uri) = document.map(|document| document.uri.clone()).or_else(|| uri::from_path(&path)) else { return };
-        let next = PublishDiagnosticsParams::new(uri, diagnostics, document.map(|document| document.version));
-        let is_news = match self.published.get(&path) {
-            Some(shown) => *shown != next,
-            None => document.is_some() || !next.diagnostics.is_empty(),
-        };
-        if is_news {
-            self.notify::<PublishDiagnostics>(next.clone());
-            self.published.insert(path, next);
+        let own_spelling = || uri::from_path(&path).map(|uri| uri.as_str().to_owned());
+        let Some(uri) = document.map(|document| document.uri.clone()).or_else(own_spelling) else { return };
+        let next = Published { uri, diagnostics, version: document.map(|document| document.version) };
+        match self.published.get(&path) {
+            Some(shown) if *shown == next => return,
+            None if document.is_none() && next.diagnostics.is_empty() => return,
+            // To an editor that compares URIs as text, the old spelling is another file.
+            Some(shown) if shown.uri != next.uri => self.withdraw(shown),
+            _ => {}
         }
+        let mut parameters = json!({ "uri": next.uri, "diagnostics": next.diagnostics });
+        if let Some(version) = next.version {
+            parameters["version"] = version.into();
+        }
+        self.send(Notification::new(PublishDiagnostics::METHOD.into(), parameters));
+        self.published.insert(path, next);
     }
 
-    fn withdraw_findings_of_lost_files(&mut self) {
+    fn withdraw(&self, shown: &Published) {
+        self.send(Notification::new(PublishDiagnostics::METHOD.into(), json!({ "uri": shown.uri, "diagnostics": [] })));
+    }
+
+    /// Runs when every project is checked: reports the files that are not read, and withdraws the findings of those
+    /// that are gone.
+    fn conclude_checks(&mut self) {
+        let unread: Vec<_> = self.files.workspace().unread().iter().map(diagnostics::of_unread_file).collect();
         let files = self.files.workspace().projects().iter().flat_map(|project| project.files());
-        let held: FxHashSet<_> = files.map(|file| &file.path).collect();
+        let held: FxHashSet<_> = files.map(|file| &file.path).chain(unread.iter().map(|(path, _)| path)).collect();
         let lost: Vec<_> = self.published.extract_if(|path, _| !held.contains(path)).collect();
         for (_, shown) in lost {
-            self.notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(shown.uri, Vec::new(), None));
+            self.withdraw(&shown);
+        }
+        for (path, diagnostic) in unread {
+            self.publish(path, vec![diagnostic]);
+        }
+        if self.editor.watches_anywhere
+            && let Some(request) = self.watchers.as_mut().and_then(|it| it.extend(self.files.setting_paths()))
+        {
+            self.send(request);
         }
     }
 }

@@ -5,12 +5,30 @@ use std::path::{Path, PathBuf};
 use lsp_types::Uri;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use scanproof_engine::absolute;
+use serde_json::Value;
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b':').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
-pub(crate) fn to_path(uri: &Uri) -> Option<PathBuf> {
-    decode(uri.as_str(), cfg!(windows)).map(PathBuf::from)
+/// Editors also send URIs with raw spaces, brackets and umlauts.
+pub(crate) fn to_path(uri: &str) -> Option<PathBuf> {
+    decode(uri, cfg!(windows)).map(|path| absolute(Path::new(&path)))
+}
+
+/// Spells each file URI in a message as the protocol's types demand.
+pub(crate) fn normalize_all(message: &mut Value) {
+    match message {
+        Value::Array(items) => items.iter_mut().for_each(normalize_all),
+        Value::Object(members) => {
+            if let Some(Value::String(uri)) = members.get_mut("uri")
+                && let Some(normal) = to_path(uri).and_then(|path| from_path(&path))
+            {
+                normal.as_str().clone_into(uri);
+            }
+            members.values_mut().for_each(normalize_all);
+        }
+        _ => {}
+    }
 }
 
 pub(crate) fn from_path(path: &Path) -> Option<Uri> {

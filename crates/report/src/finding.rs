@@ -42,8 +42,8 @@ pub struct Location {
     pub end_column: u32,
     /// Bytes of the decoded file.
     pub offsets: Range<u32>,
-    /// Meaningful only within the project that the finding came from.
-    pub site: Site,
+    /// Meaningful only within the project that the finding came from. `None` for a file as a whole.
+    pub site: Option<Site>,
     pub excerpt: Excerpt,
 }
 
@@ -55,7 +55,28 @@ pub struct Excerpt {
     pub marked: Range<usize>,
 }
 
+impl Location {
+    pub fn of_file(file: String) -> Self {
+        Self {
+            file,
+            line: 1,
+            column: 1,
+            end_line: 1,
+            end_column: 1,
+            offsets: 0..0,
+            site: None,
+            excerpt: Excerpt::default(),
+        }
+    }
+}
+
 impl Finding {
+    /// One that is in no POU.
+    pub fn new(rule: Rule, severity: Severity, message: String, location: Location) -> Self {
+        let (pou, language, body_line, element, related, notes, witness, code) = Default::default();
+        Self { rule, severity, message, location, pou, language, body_line, element, related, notes, witness, code }
+    }
+
     /// Where the IDE shows it, which a position in an export does not tell.
     pub(crate) fn place_in_ide(&self) -> Option<String> {
         let pou = self.pou.as_ref()?;

@@ -3,120 +3,69 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 use scanproof_base::Severity;
 
 use crate::{Finding, Report, printable, severity_name};
 
-struct Case {
-    name: String,
-    /// The element inside it: none for a pass.
-    outcome: Option<Outcome>,
-}
-
-enum Outcome {
-    Failure {
-        rule: &'static str,
-        message: String,
-        text: Vec<String>,
-    },
-    /// A finding that does not fail the run.
-    Remark(Vec<String>),
-    Skipped(String),
-    Error(String),
-}
-
 /// Findings from `threshold` up are failures.
 pub fn write_junit(out: &mut dyn Write, report: &Report, threshold: Severity) -> io::Result<()> {
-    let suites = suites(report, threshold);
-    let mut writer = Writer::new_with_indent(&mut *out, b' ', 2);
-    writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let totals = counts(suites.values().flatten());
-    let root = writer.create_element("testsuites").with_attribute(("name", "scanproof"));
-    root.with_attributes(totals.iter().map(|(name, count)| (*name, count.as_str()))).write_inner_content(|writer| {
-        suites.iter().try_for_each(|(file, cases)| write_suite(writer, &text(file), cases))
-    })?;
-    writeln!(out)
-}
-
-fn suites(report: &Report, threshold: Severity) -> BTreeMap<&str, Vec<Case>> {
-    let mut suites = BTreeMap::<_, Vec<_>>::new();
+    let mut suites = BTreeMap::<&str, TestSuite>::new();
+    let mut add = |file, mut case: TestCase| {
+        case.set_classname(text(file));
+        suites.entry(file).or_insert_with(|| TestSuite::new(text(file))).add_test_case(case);
+    };
+    let mut namesakes = BTreeMap::<_, usize>::new();
     for finding in &report.findings {
-        suites.entry(finding.location.file.as_str()).or_default().push(finding_case(finding, threshold));
+        let name = case_name(finding);
+        let count = namesakes.entry((&finding.location.file, name.clone())).or_default();
+        *count += 1;
+        let name = if *count == 1 { name } else { format!("{name} ({count})") };
+        add(&finding.location.file, finding_case(&name, finding, threshold));
     }
     let failing = report.findings.iter().filter(|finding| finding.severity >= threshold);
     let failing: BTreeSet<_> = failing.filter_map(|it| Some((&it.location.file, it.pou.as_ref()?))).collect();
     for body in report.bodies.iter().filter(|body| !failing.contains(&(&body.file, &body.pou))) {
-        let outcome = body.status.reason().map(|reason| Outcome::Skipped(format!("{}: {reason}", body.status.name())));
-        suites.entry(&body.file).or_default().push(Case { name: body.pou.clone(), outcome });
+        let mut status = TestCaseStatus::success();
+        if let Some(reason) = body.status.reason() {
+            status = TestCaseStatus::skipped();
+            status.set_message(text(&format!("{}: {reason}", body.status.name())));
+        }
+        add(&body.file, TestCase::new(text(&body.pou), status));
     }
     for error in &report.errors {
-        let case = Case { name: "reading the file".to_owned(), outcome: Some(Outcome::Error(error.to_string())) };
-        suites.entry(&error.file).or_default().push(case);
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Error);
+        status.set_message(text(&error.to_string()));
+        add(&error.file, TestCase::new("reading the file", status));
     }
-    suites
+    let mut document = quick_junit::Report::new("scanproof");
+    document.add_test_suites(suites.into_values());
+    // Written whole, so that a closed pipe stays an error of that kind.
+    out.write_all(document.to_string().map_err(io::Error::other)?.as_bytes())
 }
 
-fn finding_case(finding: &Finding, threshold: Severity) -> Case {
-    let at = &finding.location;
-    let headline = format!("{at}: {}: {}", severity_name(finding.severity), finding.message_with_place());
-    let text = [headline].into_iter().chain(finding.details()).collect();
-    let outcome = match finding.severity >= threshold {
-        true => Outcome::Failure { rule: finding.rule.name(), message: finding.message.clone(), text },
-        false => Outcome::Remark(text),
-    };
+/// A build server follows a test by its name, so the name holds the code and no line number.
+fn case_name(finding: &Finding) -> String {
     let pou = finding.pou.as_ref().map(|pou| format!("{pou}: ")).unwrap_or_default();
-    Case { name: format!("{pou}{} at {}:{}", finding.rule, at.line, at.column), outcome: Some(outcome) }
+    if finding.code.is_empty() {
+        format!("{pou}{}", finding.rule)
+    } else {
+        format!("{pou}{} in {}", finding.rule, finding.code)
+    }
 }
 
-fn counts<'a>(cases: impl Iterator<Item = &'a Case> + Clone) -> [(&'static str, String); 3] {
-    let count = |is: fn(&Option<Outcome>) -> bool| cases.clone().filter(|case| is(&case.outcome)).count().to_string();
-    [
-        ("tests", count(|_| true)),
-        ("failures", count(|it| matches!(it, Some(Outcome::Failure { .. })))),
-        ("errors", count(|it| matches!(it, Some(Outcome::Error(_))))),
-    ]
-}
-
-fn write_suite<W: Write>(writer: &mut Writer<W>, file: &str, cases: &[Case]) -> io::Result<()> {
-    let counts = counts(cases.iter());
-    let suite = writer.create_element("testsuite").with_attribute(("name", file));
-    suite.with_attributes(counts.iter().map(|(name, count)| (*name, count.as_str()))).write_inner_content(
-        |writer| {
-            for case in cases {
-                let element = writer
-                    .create_element("testcase")
-                    .with_attributes([("name", &*text(&case.name)), ("classname", file)]);
-                match &case.outcome {
-                    Some(outcome) => element.write_inner_content(|writer| write_outcome(writer, outcome))?,
-                    None => element.write_empty()?,
-                };
-            }
-            Ok(())
-        },
-    )?;
-    Ok(())
-}
-
-fn write_outcome<W: Write>(writer: &mut Writer<W>, outcome: &Outcome) -> io::Result<()> {
-    let joined = |lines: &[String]| lines.iter().map(|line| text(line)).collect::<Vec<_>>().join("\n");
-    match outcome {
-        Outcome::Failure { rule, message, text: lines } => writer
-            .create_element("failure")
-            .with_attributes([("type", *rule), ("message", &text(message))])
-            .write_text_content(BytesText::new(&joined(lines)))?,
-        Outcome::Remark(lines) => {
-            writer.create_element("system-out").write_text_content(BytesText::new(&joined(lines)))?
-        }
-        Outcome::Skipped(reason) => {
-            writer.create_element("skipped").with_attribute(("message", &*text(reason))).write_empty()?
-        }
-        Outcome::Error(message) => {
-            writer.create_element("error").with_attribute(("message", &*text(message))).write_empty()?
-        }
-    };
-    Ok(())
+fn finding_case(name: &str, finding: &Finding, threshold: Severity) -> TestCase {
+    let headline =
+        format!("{}: {}: {}", finding.location, severity_name(finding.severity), finding.message_with_place());
+    let lines: Vec<_> = [headline].into_iter().chain(finding.details()).map(|line| text(&line)).collect();
+    if finding.severity < threshold {
+        let mut case = TestCase::new(text(name), TestCaseStatus::success());
+        case.set_system_out(lines.join("\n"));
+        return case;
+    }
+    let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+    status.set_type(finding.rule.name()).set_message(text(&finding.message)).set_description(lines.join("\n"));
+    TestCase::new(text(name), status)
 }
 
 /// Without the characters that XML cannot hold, even escaped.

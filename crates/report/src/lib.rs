@@ -21,7 +21,7 @@ pub use github::write_github;
 pub use gitlab::write_gitlab;
 pub use json::{json_schema, write_json};
 pub use junit::write_junit;
-pub use printable::printable;
+pub use printable::{printable, printable_line};
 pub use report::{BodyEntry, BodyStatus, CheckCounts, FileError, Report};
 pub use sarif::write_sarif;
 pub use text::write_text;

@@ -88,6 +88,8 @@ impl FromIterator<Report> for Report {
             }
         }
         whole.findings.sort_by(Finding::order);
+        // Two projects that link one file find the same in it.
+        whole.findings.dedup_by(|a, b| a.order(b).is_eq() && (a.severity, a.element) == (b.severity, b.element));
         whole
     }
 }

@@ -50,16 +50,29 @@ fn result(finding: &Finding, fingerprint: &str) -> Value {
     let related = finding.related.iter().enumerate().map(|(id, related)| {
         json!({ "id": id, "physicalLocation": physical_location(&related.location), "message": message(&related.message) })
     });
-    let lines: Vec<_> = [finding.message_with_place()].into_iter().chain(finding.notes.iter().cloned()).collect();
     json!({
         "ruleId": finding.rule.name(),
         "ruleIndex": finding.rule as usize,
         "level": severity_name(finding.severity),
-        "message": message(&lines.join("\n")),
+        "message": result_message(finding),
         "locations": [location],
         "relatedLocations": related.collect::<Vec<_>>(),
-        "partialFingerprints": { "scanproof/v1": fingerprint },
+        // GitHub reads only the second key.
+        "partialFingerprints": { "scanproof/v1": fingerprint, "primaryLocationLineHash": fingerprint },
     })
+}
+
+/// GitHub shows a related location only if the message links it, by its id.
+fn result_message(finding: &Finding) -> Value {
+    let lines: Vec<_> = [finding.message_with_place()].into_iter().chain(finding.notes.iter().cloned()).collect();
+    if finding.related.is_empty() {
+        return message(&lines.join("\n"));
+    }
+    let mut text = without_links(&lines.join("\n"));
+    for (id, related) in finding.related.iter().enumerate() {
+        text += &format!("\n[{}]({id})", without_links(&related.message));
+    }
+    json!({ "text": without_placeholders(&text) })
 }
 
 /// The files and bodies that were not analyzed whole.
@@ -99,10 +112,11 @@ fn uri(file: &str) -> String {
 /// Even plain text has markup in SARIF: `{0}` is a placeholder and `[text](target)` a link.
 fn message(text: &str) -> Value {
     let text = without_placeholders(text);
-    match text.contains("](") {
-        true => json!({ "text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") }),
-        false => json!({ "text": text }),
-    }
+    json!({ "text": if text.contains("](") { without_links(&text) } else { text } })
+}
+
+fn without_links(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]")
 }
 
 fn without_placeholders(text: &str) -> String {

@@ -50,12 +50,15 @@ impl<'a> Excerpts<'a> {
             Severity::Warning => diagnostic::Severity::Warning,
             Severity::Error => diagnostic::Severity::Error,
         };
-        let primary = self.find(&finding.location).map(|(file, range)| Label::primary(file, range));
+        let is_about_code = finding.location.site.is_some();
+        let primary =
+            self.find(&finding.location).filter(|_| is_about_code).map(|(file, range)| Label::primary(file, range));
         let secondary = finding.related.iter().filter_map(|related| {
             let (file, range) = self.find(&related.location)?;
             Some(Label::secondary(file, range).with_message(printable(&related.message)))
         });
-        let notes = finding.place_in_ide().into_iter().chain(finding.notes.iter().cloned());
+        let place = if is_about_code { finding.place_in_ide() } else { Some(format!("in {}", finding.location.file)) };
+        let notes = place.into_iter().chain(finding.notes.iter().cloned());
         Diagnostic::new(severity)
             .with_code(finding.rule.name())
             .with_message(printable(&finding.message))

@@ -22,6 +22,7 @@ pub fn page(rule: Rule) -> &'static str {
         Rule::InternalError => include_str!("raised/internal_error.md"),
         Rule::InvalidDiagram => include_str!("raised/invalid_diagram.md"),
         Rule::MissingLibrary => include_str!("raised/missing_library.md"),
+        Rule::NotAnalyzed => include_str!("raised/not_analyzed.md"),
         Rule::RedundantJump => include_str!("raised/redundant_jump.md"),
         Rule::SyntaxError => include_str!("raised/syntax_error.md"),
         Rule::TypeMismatch => include_str!("raised/type_mismatch.md"),

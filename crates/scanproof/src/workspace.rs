@@ -57,8 +57,9 @@ impl Workspace {
     /// What all rules find in all files, sorted by position.
     pub fn findings(&self) -> Vec<Finding> {
         let snapshots: Vec<_> = self.projects.projects().iter().map(Project::snapshot).collect();
-        let report: Report =
-            self.pool.install(|| snapshots.into_iter().map(|it| it.report(it.analyze(false))).collect());
+        let unread = Report { findings: self.projects.unread().to_vec(), ..Report::default() };
+        let reports = snapshots.into_iter().map(|it| it.report(it.analyze(false))).chain([unread]);
+        let report: Report = self.pool.install(|| reports.collect());
         report.findings.into_iter().map(finding::offered).collect()
     }
 }

@@ -60,13 +60,29 @@ impl Trace {
     }
 }
 
+/// What tells a spreadsheet that a cell is text.
+const TEXT_MARK: char = '\'';
+
+/// Whether a spreadsheet would run a cell. A negative number or range is only a value.
+fn is_formula(cell: &str) -> bool {
+    let is_number = |part: &str| part.trim().parse::<f64>().is_ok();
+    cell.trim_start().starts_with(['=', '+', '-', '@'])
+        && !cell.split(',').flat_map(|part| part.split("..")).all(is_number)
+}
+
+/// A name or an enumerator as it was before [`csv_line`] marked it.
+fn without_text_mark(cell: &str) -> &str {
+    cell.strip_prefix(TEXT_MARK).filter(|rest| is_formula(rest)).unwrap_or(cell)
+}
+
 /// One line of comma-separated cells, quoted where they need it.
 pub fn csv_line(cells: impl IntoIterator<Item: AsRef<str>>) -> String {
     let quoted = |cell: &str| {
+        let cell = if is_formula(cell) { format!("{TEXT_MARK}{cell}") } else { cell.to_owned() };
         if cell.contains([',', ';', '"', '\n', '\r', '\t']) {
             format!("\"{}\"", cell.replace('"', "\"\""))
         } else {
-            cell.to_owned()
+            cell
         }
     };
     cells.into_iter().map(|cell| quoted(cell.as_ref())).collect::<Vec<_>>().join(",") + "\n"

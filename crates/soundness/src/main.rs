@@ -68,7 +68,8 @@ fn print_shrunk(seed: u64, original: &Violation) {
 }
 
 fn files(paths: &[String]) -> (Tally, usize) {
-    let found = scanproof_import::discover(&paths.iter().map(PathBuf::from).collect::<Vec<_>>(), false);
+    let paths: Vec<_> = paths.iter().map(PathBuf::from).collect();
+    let found = scanproof_import::discover(&paths, scanproof_import::Grouping::ByConfiguration(&|_| None));
     found.errors.iter().for_each(|it| eprintln!("{}: {}", it.path.display(), it.error));
     let files: Vec<&PathBuf> = found.projects.iter().flat_map(|project| &project.files).collect();
     let (tally, violations) = sum(files.into_par_iter().flat_map_iter(|file| test_file(file)).collect());

@@ -5,7 +5,7 @@ use std::path::Path;
 use scanproof_base::limits::STACK_BYTES;
 use scanproof_base::source::Unit;
 use scanproof_base::{Dialect, Finding, Part, Site, TextRange, UnitId};
-use scanproof_import::{Format, Import, PlacedUnit};
+use scanproof_import::{Content, Format, PlacedUnit};
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, Origin, PouId, PouKind, Settings, Symbol, UnitDeclaration, VarId};
 use scanproof_syntax::{Parsed, ast};
@@ -48,15 +48,15 @@ impl Compiled {
 
     fn compile(text: &str, format: Format, dialect: Option<Dialect>) -> Result<Self, String> {
         let import = scanproof_import::import(text, format, None).map_err(|error| error.to_string())?;
-        Ok(with_large_stack(|| Self::from_import(text, import, dialect)))
+        Ok(with_large_stack(|| Self::from_content(text, import.content, dialect)))
     }
 
-    fn from_import(text: &str, import: Import, dialect: Option<Dialect>) -> Self {
+    fn from_content(text: &str, import: Content, dialect: Option<Dialect>) -> Self {
         let dialect = dialect.or(import.dialect).unwrap_or_default();
         let standard = scanproof_model::standard_source(dialect) + scanproof_diagram::DECLARATIONS;
         let standard = scanproof_import::import(&standard, Format::St, None).expect("the standard blocks are valid");
         let own = import.units.into_iter().map(|placed| (placed, Origin::Project));
-        let all = own.chain(standard.units.into_iter().map(|placed| (placed, Origin::Standard)));
+        let all = own.chain(standard.content.units.into_iter().map(|placed| (placed, Origin::Standard)));
         let units: Vec<_> = all.map(|(placed, origin)| ParsedUnit::new(placed, origin, dialect)).collect();
         let declarations: Vec<_> = units.iter().map(ParsedUnit::declaration).collect();
         let model =

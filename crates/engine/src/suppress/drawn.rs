@@ -1,5 +1,6 @@
 //! The comments of a drawing.
 
+use scanproof_base::UnitId;
 use scanproof_base::diagram::{Element, ElementKind, Listing, Source};
 use scanproof_base::placement::{DrawnComment, Placement, Point, Shape};
 use scanproof_base::source::BodyForm;
@@ -80,8 +81,8 @@ fn distance(comment: &Shape, element: &Shape) -> Option<f32> {
 }
 
 /// Moves a finding to a comment of its unit's drawing.
-pub(super) fn at_comment(snapshot: &Snapshot, index: usize, finding: Finding) -> Finding {
-    let (file, placed) = snapshot.unit(finding.location.site.unit);
+pub(super) fn at_comment(snapshot: &Snapshot, unit: UnitId, index: usize, finding: Finding) -> Finding {
+    let (file, placed) = snapshot.unit(unit);
     let comment = &placed.placement.comments[index];
     let offset = placed.start + comment.offset;
     let (line, column) = file.position(offset);

@@ -37,6 +37,7 @@ const NEVER_OFF: &[Rule] = &[
     Rule::UndefinedName,
     Rule::InvalidDiagram,
     Rule::InternalError,
+    Rule::NotAnalyzed,
     Rule::ViolatedProperty,
 ];
 

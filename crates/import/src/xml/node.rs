@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Error, Node};
 
-use super::split::Fault;
+use crate::error::Fault;
 
 /// More prefixes than this in one piece are taken for an attempt to waste time.
 const MAX_PREFIXES: usize = 32;

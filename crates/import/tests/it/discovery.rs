@@ -1,8 +1,12 @@
 use std::fs;
 use std::path::Path;
 
-use scanproof_import::{Discovery, discover};
+use scanproof_import::{Discovery, Grouping};
 use tempfile::TempDir;
+
+fn discover(paths: &[std::path::PathBuf], merge: bool) -> Discovery {
+    scanproof_import::discover(paths, if merge { Grouping::Merged } else { Grouping::ByConfiguration(&|_| None) })
+}
 
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();

@@ -72,7 +72,7 @@ fn moving_a_box_changes_the_unit_only_if_it_changes_the_order() {
         let boxes = [("a", 50), ("b", y)].map(|(name, y)| {
             format!("<inVariable localId='1'><position x='0' y='{y}'/><expression>{name}</expression></inVariable>")
         });
-        xml(&project(&body("FBD", &boxes.concat()))).units.remove(0).unit
+        xml(&project(&body("FBD", &boxes.concat()))).content.units.remove(0).unit
     };
     assert_eq!(drawn(80), drawn(400));
     let BodyForm::Drawn(listing) = drawn(20).body.unwrap().form.clone() else { panic!() };
@@ -122,7 +122,7 @@ fn native_bodies_that_are_not_read_say_so() {
     let object = |implementation: &str| {
         let text =
             format!("<TcPlcObject><POU Name='P'><Implementation>{implementation}</Implementation></POU></TcPlcObject>");
-        import(&text, Format::TwinCatObject, None).unwrap().units.remove(0).unit
+        import(&text, Format::TwinCatObject, None).unwrap().content.units.remove(0).unit
     };
     let il = "<NWL><XmlArchive><Data><o><l2 n='NetworkList'><o><v n='ILActive'>true</v></o></l2></o></Data></XmlArchive></NWL>";
     assert!(unread_reason(&object(il)).contains("stores IL"));

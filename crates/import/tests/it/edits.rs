@@ -58,7 +58,7 @@ proptest! {
         let before = import(&text, format, None).unwrap();
         let at = at.index(text.len() - removed);
         text.replace_range(at..at + removed, insert);
-        let outcome = |previous| import(&text, format, previous).map(|import| (import.units, import.dialect, import.libraries));
+        let outcome = |previous| import(&text, format, previous).map(|Import { content, .. }| (content.units, content.dialect, content.libraries));
         prop_assert_eq!(outcome(Some(&before)), outcome(None));
     }
 }

@@ -2,13 +2,13 @@
 
 use scanproof_base::source::UnitKind;
 use scanproof_base::{Dialect, Name};
-use scanproof_import::{Format, PlacedUnit, discover, import};
+use scanproof_import::{Format, Grouping, PlacedUnit, discover, import};
 use scanproof_syntax::parse_declaration;
 
 use crate::support::{layout, layouts, unit, wiring};
 
 fn bodies(name: &str) -> String {
-    let units = layout(name).units.into_iter().map(|placed| placed.unit);
+    let units = layout(name).content.units.into_iter().map(|placed| placed.unit);
     let bodies = units.filter_map(|unit| Some(format!("{} {}", unit.header.name, unit.body?.language.name())));
     bodies.collect::<Vec<_>>().join(", ")
 }
@@ -44,8 +44,8 @@ fn every_way_to_write_a_task_gives_the_same_interval() {
 
 #[test]
 fn every_declaration_of_the_twincat_project_parses() {
-    for file in discover(&[layouts().join("twincat")], false).projects.remove(0).files {
-        for PlacedUnit { unit, .. } in layout(file.to_str().unwrap()).units {
+    for file in discover(&[layouts().join("twincat")], Grouping::Merged).projects.remove(0).files {
+        for PlacedUnit { unit, .. } in layout(file.to_str().unwrap()).content.units {
             assert_eq!(
                 parse_declaration(&unit.declaration, unit.header.kind, Dialect::Codesys).problems,
                 [],

@@ -1,7 +1,7 @@
 //! An editor at the other end of an in-memory connection.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -34,20 +34,30 @@ impl Editor {
     }
 
     pub fn start_with(files: &[(&str, &str)], opens_folder: bool) -> Self {
+        let capabilities =
+            json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
+        let mut editor = Self::connect(files, |_| Settings { config: ConfigSource::Nearest, ..Settings::default() });
+        editor.initialize(json!({ "capabilities": capabilities, "rootUri": opens_folder.then(|| editor.uri("")) }));
+        editor
+    }
+
+    /// `settings` is given the folder that holds the files.
+    pub fn connect(files: &[(&str, &str)], settings: impl FnOnce(&Path) -> Settings) -> Self {
         let (connection, server) = Connection::memory();
-        let settings = Settings { config: ConfigSource::Nearest, ..Settings::default() };
+        let folder = tempfile::tempdir().unwrap();
+        let settings = settings(folder.path());
         // A single worker shows that nothing waits for the thread that the main loop holds.
         let serve =
             move || thread_pool(Some(1)).unwrap().install(|| scanproof_lsp::serve(&server, settings, false)).unwrap();
-        let (folder, server) = (tempfile::tempdir().unwrap(), std::thread::spawn(serve));
-        let mut editor = Self { folder, connection, server, inbox: VecDeque::new(), last_id: 0 };
+        let server = std::thread::spawn(serve);
+        let editor = Self { folder, connection, server, inbox: VecDeque::new(), last_id: 0 };
         files.iter().for_each(|(name, text)| editor.write(name, text));
-        let capabilities =
-            json!({ "textDocument": { "documentSymbol": { "hierarchicalDocumentSymbolSupport": true } } });
-        let root = opens_folder.then(|| editor.uri(""));
-        editor.request("initialize", json!({ "capabilities": capabilities, "rootUri": root })).unwrap();
-        editor.notify("initialized", json!({}));
         editor
+    }
+
+    pub fn initialize(&mut self, parameters: Value) {
+        self.request("initialize", parameters).unwrap();
+        self.notify("initialized", json!({}));
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -122,7 +132,11 @@ impl Editor {
     /// The next errors and warnings for a file: for this version of it, or with `None` for the file on disk.
     #[track_caller]
     pub fn diagnostics(&mut self, name: &str, version: Option<i32>) -> Vec<Value> {
-        let uri = self.uri(name);
+        self.diagnostics_at(&self.uri(name), version)
+    }
+
+    #[track_caller]
+    pub fn diagnostics_at(&mut self, uri: &str, version: Option<i32>) -> Vec<Value> {
         let is_wanted = |it: &Notification| it.params["uri"] == uri && it.params["version"] == json!(version);
         let Message::Notification(published) =
             self.receive(|it| matches!(it, Message::Notification(it) if is_wanted(it)))

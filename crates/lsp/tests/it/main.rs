@@ -1,4 +1,5 @@
 mod diagnostics;
 mod editor;
+mod files;
 mod navigation;
 mod protocol;

@@ -1,6 +1,6 @@
 //! EXTENDS and IMPLEMENTS, and the fields and parameters that follow from them.
 
-use scanproof_base::limits::MAX_DECLARATION_DEPTH;
+use scanproof_base::limits::{MAX_DECLARATION_DEPTH, MAX_INHERITANCE_DEPTH};
 use scanproof_base::{NameKey, Problem};
 use scanproof_syntax::ast;
 
@@ -70,8 +70,11 @@ impl Builder<'_> {
     }
 
     fn inherit(&mut self, id: PouId) {
-        if self.model.lineage(id).nth(MAX_DECLARATION_DEPTH).is_some() {
-            self.refuse_depth(self.model.pou(id).site());
+        if self.model.lineage(id).nth(MAX_INHERITANCE_DEPTH).is_some() {
+            let message = format!("blocks extend each other more than {MAX_INHERITANCE_DEPTH} levels deep");
+            self.refuse(self.model.pou(id).site(), message);
+            let base = self.model.pou(id).base.unwrap_or(id);
+            self.model.pous[base.index()].derived.retain(|&derived| derived != id);
             let pou = &mut self.model.pous[id.index()];
             (pou.base, pou.open) = (None, true);
         }

@@ -51,7 +51,7 @@ fn languages_of(rule: Rule) -> &'static [Language] {
     use Language::{Fbd, Il, Ld, Sfc, St};
     match rule {
         // These are about a run of the tool, not about code.
-        Rule::InternalError | Rule::UnusedSuppression | Rule::ViolatedProperty => &[],
+        Rule::InternalError | Rule::NotAnalyzed | Rule::UnusedSuppression | Rule::ViolatedProperty => &[],
         Rule::InvalidDiagram => &[Ld, Fbd, Sfc],
         Rule::LoopCounterWrite => &[St, Sfc],
         Rule::UnsafeSfc => &[Sfc],

@@ -5,17 +5,18 @@ mod format;
 mod watch;
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 use scanproof_base::{Rule, Severity};
-use scanproof_engine::{Project, ProjectFiles, Settings, Snapshot, find_projects};
+use scanproof_engine::{Project, ProjectFiles, Search, Settings, Snapshot, absolute, find_projects};
 use scanproof_html::ProjectPages;
 use scanproof_report::{FileError, Report};
 
 use self::format::Format;
+use super::destination::Destination;
 use super::project::ProjectArguments;
 use super::{Outcome, output, summary};
 
@@ -86,6 +87,37 @@ impl Arguments {
         Ok(Settings { select: self.select.clone(), ignore: self.ignore.clone(), ..self.project.settings()? })
     }
 
+    fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().map(PathBuf::as_path).chain(self.project.inputs())
+    }
+
+    fn report_file(&self) -> Option<Destination<'_>> {
+        let baselines = self.baseline.iter().chain(&self.write_baseline).map(PathBuf::as_path);
+        Some(Destination {
+            flag: "--output",
+            path: self.output.as_deref()?,
+            in_use: self.inputs().chain(baselines).collect(),
+        })
+    }
+
+    fn baseline_file(&self) -> Option<Destination<'_>> {
+        Some(Destination {
+            flag: "--write-baseline",
+            path: self.write_baseline.as_deref()?,
+            in_use: self.inputs().collect(),
+        })
+    }
+
+    fn search(&self, settings: &Settings) -> Search {
+        let mut search = find_projects(&self.paths, self.project.merge, settings);
+        // A JUnit report is XML, and may well be written into the folder that is checked.
+        if let Some(report) = self.output.as_deref().map(absolute) {
+            search.projects.iter_mut().for_each(|project| project.files.retain(|file| absolute(file) != report));
+            search.projects.retain(|project| !project.files.is_empty());
+        }
+        search
+    }
+
     fn threshold(&self) -> Severity {
         match self.fail_on {
             Threshold::Error => Severity::Error,
@@ -105,11 +137,15 @@ struct Checked {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
+    for destination in [arguments.baseline_file(), arguments.report_file()].iter().flatten() {
+        destination.check()?;
+    }
     if arguments.watch {
         return watch::run(arguments);
     }
     let settings = arguments.settings()?;
-    let (found, errors) = find_projects(&arguments.paths, arguments.project.merge);
+    let search = arguments.search(&settings);
+    let found = &search.projects;
     let progress = output::progress_bar(found.len(), "Checking");
     let check = |files: &ProjectFiles| {
         let started = Instant::now();
@@ -124,17 +160,25 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     };
     let checked: Vec<_> = found.par_iter().filter_map(check).collect();
     progress.finish_and_clear();
-    conclude(arguments, checked, errors)
+    conclude(arguments, checked, &search)
 }
 
-fn conclude(arguments: &Arguments, checked: Vec<Checked>, errors: Vec<FileError>) -> Result<Outcome> {
-    if checked.is_empty() && errors.is_empty() {
-        bail!("no PLC file found");
+fn conclude(arguments: &Arguments, checked: Vec<Checked>, search: &Search) -> Result<Outcome> {
+    let read = search.projects.iter().flat_map(|project| &project.files);
+    let ignored = summary::ignored(scanproof_import::count_ignored(&arguments.paths, read));
+    let mut outside = search.outside.clone();
+    if checked.is_empty() && outside.errors.is_empty() {
+        let Some(unread) = outside.findings.first() else {
+            bail!("no PLC file found{}", ignored.map(|remark| format!("\n{remark}")).unwrap_or_default());
+        };
+        let message = "no PLC file found in a format that is read".to_owned();
+        outside.errors.push(FileError { file: unread.location.file.clone(), position: None, message });
     }
     warn_of_unmatched_settings(&checked);
+    ignored.iter().for_each(|remark| output::remark(remark));
     let (reports, pages): (Vec<_>, Vec<_>) = checked.into_iter().map(|it| (it.report, it.pages)).unzip();
     let pages: Vec<_> = pages.into_iter().flatten().collect();
-    publish(arguments, [Report { errors, ..Report::default() }].into_iter().chain(reports).collect(), &pages)
+    publish(arguments, [outside].into_iter().chain(reports).collect(), &pages)
 }
 
 fn check_project(arguments: &Arguments, project: &Project, started: Instant) -> Checked {
@@ -173,11 +217,11 @@ fn warn_of_unmatched_settings(checked: &[Checked]) {
 
 /// Applies the baseline, prints the report and says how the run ends.
 pub(super) fn publish(arguments: &Arguments, mut report: Report, pages: &[ProjectPages]) -> Result<Outcome> {
-    match (&arguments.write_baseline, &arguments.baseline) {
-        (Some(path), _) if !report.errors.is_empty() => {
+    match (arguments.baseline_file(), &arguments.baseline) {
+        (Some(Destination { path, .. }), _) if !report.errors.is_empty() => {
             output::complain(&format!("{} is not written, since not every file could be checked", path.display()));
         }
-        (Some(path), _) => baseline::write(path, &mut report)?,
+        (Some(destination), _) => baseline::write(&destination, &mut report)?,
         (None, Some(path)) => baseline::subtract(path, &mut report)?,
         (None, None) => {}
     }

@@ -1,12 +1,14 @@
 //! The command line: one module for each command.
 
 mod check;
+mod destination;
 mod explain;
 mod invariants;
 mod lsp;
 mod output;
 mod project;
 mod prove;
+mod replay;
 mod rules;
 mod show;
 mod simulate;
@@ -14,7 +16,7 @@ mod summary;
 
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -72,7 +74,8 @@ enum Outcome {
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    let pool = scanproof_engine::thread_pool(cli.jobs.map(usize::from)).map_err(anyhow::Error::from);
+    let pool = scanproof_engine::thread_pool(cli.jobs.map(usize::from));
+    let pool = pool.context("cannot start the worker threads; ask for fewer with --jobs");
     let outcome = pool.and_then(|pool| pool.install(|| run(&cli.command))).unwrap_or_else(|error| {
         output::complain(&format!("{error:#}"));
         Outcome::Incomplete

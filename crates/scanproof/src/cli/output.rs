@@ -1,23 +1,23 @@
 //! Results go to standard output or a file; everything else goes to standard error.
 
-use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
 
 use anyhow::{Context, Result};
-use scanproof_report::printable;
+use scanproof_report::printable_line;
+
+use super::destination::Destination;
 
 /// A reader that closes the pipe early, as `head` does, is no error.
-pub(super) fn write(file: Option<&Path>, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(super) fn write(
+    file: Option<&Destination<'_>>,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let emit = |sink: &mut dyn Write| {
         let mut out = BufWriter::new(sink);
         content(&mut out).and_then(|()| out.flush())
     };
     match file {
-        Some(path) => {
-            let written = File::create(path).and_then(|mut file| emit(&mut file));
-            written.with_context(|| format!("cannot write {}", path.display()))
-        }
+        Some(destination) => destination.write(emit),
         // `anstream` turns colors into console calls on Windows terminals that lack escape codes.
         None if has_color() => quiet_on_closed_pipe(emit(&mut anstream::AutoStream::always(io::stdout().lock()))),
         None => quiet_on_closed_pipe(emit(&mut io::stdout().lock())),
@@ -39,7 +39,7 @@ pub(super) fn has_color() -> bool {
 /// A line on standard error. If that is closed there is nobody left to tell.
 pub(super) fn remark(text: &str) {
     for line in text.lines() {
-        _ = writeln!(io::stderr(), "{}", printable(line));
+        _ = writeln!(io::stderr(), "{}", printable_line(line));
     }
 }
 

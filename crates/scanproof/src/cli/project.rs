@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
+use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use scanproof_base::{Dialect, OverflowMode};
 use scanproof_config::suggestion;
-use scanproof_engine::{ConfigSource, Project, Settings, SourceFile, find_projects, library_files};
+use scanproof_engine::{ConfigSource, Project, Search, Settings, SourceFile, find_projects, library_files};
 use scanproof_model::PouId;
+
+use super::replay;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Project")]
@@ -46,24 +49,57 @@ impl ProjectArguments {
             Overflow::Wrap => OverflowMode::Wrap,
             Overflow::Fault => OverflowMode::Fault,
         });
-        let libraries = self.library.iter().map(|path| library_files(path)).collect::<Result<Vec<_>, _>>()?.concat();
+        for library in &self.library {
+            library_files(library)?;
+        }
+        let libraries = self.library.clone();
         let config = self.config.clone().map_or(ConfigSource::Nearest, ConfigSource::File);
         Ok(Settings { dialect: self.dialect, overflow, libraries, config, ..Settings::default() })
     }
 
+    /// The files and folders that these flags name.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.library.iter().chain(&self.config).map(PathBuf::as_path)
+    }
+
+    /// The flags again, for another command on the same project.
+    pub(super) fn words(&self) -> Vec<String> {
+        let mut words = Vec::new();
+        if let Some(dialect) = self.dialect {
+            words.extend(["--dialect", dialect.name()].map(str::to_owned));
+        }
+        if let Some(overflow) = self.overflow.and_then(|it| it.to_possible_value()) {
+            words.extend(["--overflow", overflow.get_name()].map(str::to_owned));
+        }
+        for library in &self.library {
+            words.extend(["--library".to_owned(), replay::path_word(library)]);
+        }
+        if let Some(config) = &self.config {
+            words.extend(["--config".to_owned(), replay::path_word(config)]);
+        }
+        if self.merge {
+            words.push("--merge".to_owned());
+        }
+        words
+    }
+
     /// Every project under the path. A file that cannot be read is an error.
     pub(super) fn open_all(&self, path: &Path) -> Result<Vec<Project>> {
-        let (settings, (found, errors)) = (self.settings()?, find_projects(&[path.to_owned()], self.merge));
+        let settings = self.settings()?;
+        let Search { projects: found, outside } = find_projects(&[path.to_owned()], self.merge, &settings);
         let mut projects: Vec<_> = found.iter().map(|files| Project::load(files, settings.clone())).collect();
         projects.retain(|project| project.files().next().is_some());
         let unread = projects.iter().map(Project::snapshot).filter_map(|snapshot| {
             snapshot.configuration_errors().cloned().chain(snapshot.files().filter_map(SourceFile::file_error)).next()
         });
-        if let Some(error) = errors.into_iter().chain(unread).next() {
+        if let Some(error) = outside.errors.into_iter().chain(unread).next() {
             return Err(error.into());
         }
         if projects.is_empty() {
-            bail!("no PLC file found in {}", path.display());
+            match outside.findings.first() {
+                Some(unread) => bail!("{}: {}", unread.location.file, unread.message),
+                None => bail!("no PLC file found in {}", path.display()),
+            }
         }
         Ok(projects)
     }

@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 use scanproof_engine::{ExpressionError, Snapshot};
 use scanproof_ir::eval;
-use scanproof_report::printable;
+use scanproof_report::printable_line;
 use scanproof_symbolic::{Decision, Witness};
 
+use super::destination::Destination;
 use super::project::ProjectArguments;
-use super::{Outcome, output};
+use super::{Outcome, output, replay};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,14 +42,18 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
+    let in_use = || arguments.project.inputs().chain([arguments.path.as_path()]).collect();
+    let destination =
+        arguments.witness.as_deref().map(|path| Destination { flag: "--witness", path, in_use: in_use() });
+    destination.iter().try_for_each(Destination::check)?;
     let (project, pou) = arguments.project.open_pou(&arguments.path, &arguments.pou)?;
     let (snapshot, always) = (project.snapshot(), arguments.always.trim());
     let property = snapshot.condition(pou, always).map_err(|error| pointed("--always", always, &error))?;
     let progress = output::progress_bar(1, "Proving");
     let decision = snapshot.prove(pou, &property);
     progress.finish_and_clear();
-    if let (Decision::Violated(witness), Some(path)) = (&decision, &arguments.witness) {
-        output::write(Some(path), |out| out.write_all(witness.script.trace().to_csv(snapshot.model()).as_bytes()))?;
+    if let (Decision::Violated(witness), Some(file)) = (&decision, &destination) {
+        output::write(Some(file), |out| out.write_all(witness.script.trace().to_csv(snapshot.model()).as_bytes()))?;
     }
     let name = snapshot.model().qualified_name(pou);
     output::write(None, |out| match &decision {
@@ -81,16 +86,13 @@ fn write_violation(
     let cycle_time = unusual.then(|| eval::display_duration(witness.cycle_time));
     match (&arguments.witness, cycle_time) {
         (Some(file), cycle_time) => {
-            let (path, pou, flag) =
-                (arguments.path.display(), &arguments.pou, cycle_time.map(|it| format!(" --cycle-time {it}")));
-            line(
-                out,
-                &format!(
-                    "replay: scanproof simulate {path} --pou {pou} --inputs {}{}",
-                    file.display(),
-                    flag.unwrap_or_default()
-                ),
-            )
+            let (path, inputs) = (replay::path_word(&arguments.path), replay::path_word(file));
+            let mut words = ["scanproof", "simulate", &path, "--pou", &arguments.pou, "--inputs", &inputs]
+                .map(str::to_owned)
+                .to_vec();
+            words.extend(cycle_time.into_iter().flat_map(|time| ["--cycle-time".to_owned(), time]));
+            words.extend(arguments.project.words());
+            line(out, &format!("replay: {}", replay::command_line(&words)))
         }
         (None, Some(cycle_time)) => line(out, &format!("  with a cycle time of {cycle_time}")),
         (None, None) => Ok(()),
@@ -99,7 +101,7 @@ fn write_violation(
 
 /// Names and strings from the project may hold control characters.
 pub(super) fn line(out: &mut dyn Write, text: &str) -> io::Result<()> {
-    writeln!(out, "{}", printable(text))
+    writeln!(out, "{}", printable_line(text))
 }
 
 /// An error that shows the expression, with the faulty part marked.

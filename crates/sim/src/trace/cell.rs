@@ -31,6 +31,15 @@ pub enum ValueError {
     Outside { text: String, ty: String, range: String },
 }
 
+impl ValueError {
+    /// The same error about a cell as the user wrote it.
+    pub(super) fn quoting(mut self, written: &str) -> Self {
+        let (Self::Malformed { text, .. } | Self::Outside { text, .. }) = &mut self;
+        written.trim().clone_into(text);
+        self
+    }
+}
+
 /// Reads a value and makes sure that the type has it.
 pub fn read_value(model: &Model, ty: TypeId, text: &str) -> Result<Value, ValueError> {
     let plain = if model.repr(ty) == Repr::String { text.trim().to_owned() } else { text.replace('\u{2212}', "-") };
@@ -98,6 +107,6 @@ fn advice(model: &Model, ty: TypeId) -> String {
             let names: Vec<_> = enumeration.values.iter().map(|(name, _)| name.as_str()).collect();
             format!("write one of {}", names.join(", "))
         }
-        _ => "write a whole number such as 1234 or 16#4D2, with no unit or thousands separator".to_owned(),
+        _ => "write a whole number such as 1234 or 16#4D2, with no unit, exponent or thousands separator".to_owned(),
     }
 }

@@ -2,16 +2,18 @@
 
 use scanproof_model::{Model, Repr, Type, TypeId};
 
-use super::{CYCLE, Column, Row, Trace, ValueError, read_value};
+use super::{CYCLE, Column, Row, Trace, ValueError, read_value, without_text_mark};
 use crate::PathError;
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+/// A column is passed over if it has one of these names and no variable has, or if its name starts with `#`.
+const REMARKS: [&str; 7] = ["remark", "remarks", "comment", "comments", "note", "notes", "description"];
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TraceError {
     #[error("there is no header; start with a row such as `cycle,start,level`")]
     Empty,
-    #[error("row {row}, column {column}: {error}")]
+    #[error("row {row}, column {column}: {error}. A column of remarks has a name that starts with `#`")]
     Column { row: u64, column: usize, error: PathError },
     #[error("row {row}: `{name}` has two columns")]
     Duplicate { row: u64, name: String },
@@ -37,6 +39,7 @@ struct Record {
 enum Heading {
     Blank,
     Cycle,
+    Remarks,
     Column(usize),
 }
 
@@ -58,11 +61,15 @@ impl Trace {
         let (header, records) = records.split_first().ok_or(TraceError::Empty)?;
         let mut trace = Self::default();
         let mut headings = Vec::new();
-        for (index, name) in header.cells.iter().map(|cell| cell.trim()).enumerate() {
+        for (index, name) in header.cells.iter().map(|cell| without_text_mark(cell.trim())).enumerate() {
             headings.push(if name.is_empty() {
                 Heading::Blank
             } else if name.eq_ignore_ascii_case(CYCLE) && !headings.contains(&Heading::Cycle) {
                 Heading::Cycle
+            } else if name.starts_with('#')
+                || (REMARKS.iter().any(|it| it.eq_ignore_ascii_case(name)) && type_of(name).is_err())
+            {
+                Heading::Remarks
             } else if trace.columns.iter().any(|column| column.name.eq_ignore_ascii_case(name)) {
                 return Err(TraceError::Duplicate { row: header.row, name: name.to_owned() });
             } else {
@@ -72,7 +79,7 @@ impl Trace {
                 Heading::Column(trace.columns.len() - 1)
             });
         }
-        let marks = DecimalMarks::of(separator, records);
+        let marks = DecimalMarks::of(separator, &headings, records);
         for record in records {
             let row = trace.read_row(model, &headings, marks, record)?;
             trace.rows.push(row);
@@ -92,6 +99,7 @@ impl Trace {
         for (index, text) in record.cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty()) {
             match headings.get(index).unwrap_or(&Heading::Blank) {
                 Heading::Blank => return Err(TraceError::Nameless { row, column: index + 1, text: text.clone() }),
+                Heading::Remarks => {}
                 Heading::Cycle => {
                     let number = text.trim();
                     let cycle =
@@ -105,8 +113,12 @@ impl Trace {
                         return Err(TraceError::Ambiguous { row, name: name.clone(), text: text.trim().to_owned() });
                     }
                     let has_decimal_comma = !is_text && !text.contains('.') && text.matches(',').count() == 1;
-                    let value =
-                        read_value(model, *ty, &if has_decimal_comma { text.replace(',', ".") } else { text.clone() });
+                    let text = if is_text { text } else { without_text_mark(text) };
+                    let value = if has_decimal_comma {
+                        read_value(model, *ty, &text.replace(',', ".")).map_err(|error| error.quoting(text))
+                    } else {
+                        read_value(model, *ty, text)
+                    };
                     read.values[column] =
                         Some(value.map_err(|error| TraceError::Value { row, name: name.clone(), error })?);
                 }
@@ -117,9 +129,10 @@ impl Trace {
 }
 
 impl DecimalMarks {
-    fn of(separator: u8, records: &[Record]) -> Self {
+    fn of(separator: u8, headings: &[Heading], records: &[Record]) -> Self {
         let is_seen = |mark: char| {
-            let mut cells = records.iter().flat_map(|record| &record.cells).map(|cell| cell.trim());
+            let cells = records.iter().flat_map(|record| record.cells.iter().zip(headings));
+            let mut cells = cells.filter(|(_, heading)| **heading != Heading::Remarks).map(|(cell, _)| cell.trim());
             cells.any(|cell| {
                 cell.matches(mark).count() == 1
                     && cell.replace(mark, "").parse::<i128>().is_ok()

@@ -1,7 +1,6 @@
 //! Reading and writing a baseline.
 
-use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -9,6 +8,7 @@ use scanproof_engine::absolute;
 use scanproof_report::{Baseline, Report};
 
 use super::format::with_forward_slashes;
+use crate::cli::destination::Destination;
 
 pub(super) fn subtract(path: &Path, report: &mut Report) -> Result<()> {
     let read = || {
@@ -22,27 +22,12 @@ pub(super) fn subtract(path: &Path, report: &mut Report) -> Result<()> {
 }
 
 /// The findings are then known ones, and leave the report.
-pub(super) fn write(path: &Path, report: &mut Report) -> Result<()> {
+pub(super) fn write(destination: &Destination<'_>, report: &mut Report) -> Result<()> {
+    let path = destination.path;
     let baseline = Baseline::of(report, relative_to(path));
     let text = serde_json::to_string_pretty(&baseline)? + "\n";
-    replace(path, &text).with_context(|| format!("cannot write the baseline {}", path.display()))?;
+    destination.write(|out| out.write_all(text.as_bytes()))?;
     baseline.subtract(report, relative_to(path));
-    Ok(())
-}
-
-/// A run that is cut short leaves the old file whole.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|it| !it.is_file()) {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    // Made like any new file, and not private as temporary files are.
-    let mut draft = tempfile::Builder::new().make_in(folder_of(&path), |it| fs::File::create_new(it))?;
-    draft.write_all(text.as_bytes())?;
-    old.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
-    draft.as_file().sync_all()?;
-    draft.persist(path)?;
     Ok(())
 }
 

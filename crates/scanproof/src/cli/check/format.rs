@@ -38,7 +38,7 @@ pub(super) fn write(arguments: &Arguments, report: &mut Report, pages: &[Project
             with_forward_slashes(path.strip_prefix(&checkout).unwrap_or(&path))
         });
     }
-    output::write(arguments.output.as_deref(), |out| match arguments.format {
+    output::write(arguments.report_file().as_ref(), |out| match arguments.format {
         Format::Text => scanproof_report::write_text(out, report, arguments.output.is_none() && output::has_color()),
         Format::Concise => scanproof_report::write_concise(out, report),
         Format::Json => scanproof_report::write_json(out, report),

@@ -3,14 +3,13 @@
 //! It polls, because the IDE often runs in a virtual machine or on another computer, and a shared folder sends no
 //! file events. Polling by path also follows a file that is deleted and written anew.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Result;
 use rayon::prelude::*;
-use scanproof_engine::{CONFIG_FILE_NAME, Project, ProjectFiles, Settings, absolute, find_projects};
-use scanproof_report::FileError;
+use scanproof_engine::{CONFIG_FILE_NAME, Project, ProjectFiles, Search, Settings, absolute, library_files};
 
 use super::{Arguments, check_project, conclude};
 use crate::cli::{Outcome, output};
@@ -24,8 +23,7 @@ type Stamps = BTreeMap<PathBuf, (u64, Option<SystemTime>)>;
 
 #[derive(Default, PartialEq)]
 struct Scan {
-    found: Vec<ProjectFiles>,
-    errors: Vec<FileError>,
+    search: Search,
     sources: Stamps,
     /// Configurations and libraries, which a project reads once.
     settings: Stamps,
@@ -35,7 +33,7 @@ struct Scan {
 struct Watcher<'a> {
     arguments: &'a Arguments,
     settings: Settings,
-    /// What the projects were read from. Each belongs to the entry of `found` at its index.
+    /// What the projects were read from. Each belongs to the entry of `search` at its index.
     read: Scan,
     projects: Vec<Project>,
 }
@@ -45,7 +43,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let mut watcher =
         Watcher { arguments, settings: arguments.settings()?, read: Scan::default(), projects: Vec::new() };
     let mut scan = watcher.scan();
-    if let Some(error) = scan.errors.first().filter(|_| scan.found.is_empty()) {
+    if let Some(error) = scan.search.outside.errors.first().filter(|_| scan.search.projects.is_empty()) {
         return Err(error.clone().into());
     }
     loop {
@@ -60,24 +58,24 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
 
 impl Watcher<'_> {
     fn scan(&self) -> Scan {
-        let (mut found, errors) = find_projects(&self.arguments.paths, self.arguments.project.merge);
-        // A JUnit report is XML, and may well be written into the watched folder.
-        if let Some(report) = self.arguments.output.as_deref().map(absolute) {
-            found.iter_mut().for_each(|project| project.files.retain(|file| absolute(file) != report));
-            found.retain(|project| !project.files.is_empty());
-        }
-        let sources = stamps(found.iter().flat_map(|project| &project.files));
-        let settings = self.setting_stamps(&found);
-        Scan { found, errors, sources, settings, baseline: stamps(&self.arguments.baseline) }
+        let search = self.arguments.search(&self.settings);
+        let sources = stamps(search.projects.iter().flat_map(|project| &project.files));
+        let settings = self.setting_stamps(&search.projects);
+        Scan { search, sources, settings, baseline: stamps(&self.arguments.baseline) }
     }
 
     fn setting_stamps(&self, found: &[ProjectFiles]) -> Stamps {
         let roots: Vec<_> = found.iter().map(|project| absolute(&project.root)).collect();
         let mut paths: Vec<_> =
             roots.iter().flat_map(|root| root.ancestors()).map(|it| it.join(CONFIG_FILE_NAME)).collect();
+        let mut libraries = BTreeSet::new();
         for configuration in self.projects.iter().map(Project::configuration) {
-            paths.extend(configuration.path.iter().chain(&configuration.settings.libraries).map(|path| absolute(path)));
+            paths.extend(configuration.path.as_deref().map(absolute));
+            libraries.extend(&configuration.settings.libraries);
         }
+        // A library's folder is searched anew, since a file may have been added to it.
+        let library_files = libraries.into_iter().flat_map(|library| library_files(library).unwrap_or_default());
+        paths.extend(library_files.map(|file| absolute(&file)));
         paths.sort();
         paths.dedup();
         stamps(&paths)
@@ -100,10 +98,10 @@ impl Watcher<'_> {
 
     /// A project with the same files and settings is kept, so that only what changed is analyzed again.
     fn update(&mut self, mut scan: Scan) {
-        let mut kept: Vec<_> = self.read.found.iter().zip(self.projects.drain(..)).collect();
+        let mut kept: Vec<_> = self.read.search.projects.iter().zip(self.projects.drain(..)).collect();
         kept.retain(|_| scan.settings == self.read.settings);
         let mut reuse = |files| kept.iter().position(|(old, _)| *old == files).map(|index| kept.swap_remove(index).1);
-        let candidates: Vec<_> = scan.found.iter().map(|files| (files, reuse(files))).collect();
+        let candidates: Vec<_> = scan.search.projects.iter().map(|files| (files, reuse(files))).collect();
         let has_changed = |path: &Path| scan.sources.get(path) != self.read.sources.get(path);
         let refresh = |(files, project): (&ProjectFiles, Option<Project>)| {
             let reloaded = project.and_then(|project| reload(project, files, has_changed));
@@ -112,7 +110,7 @@ impl Watcher<'_> {
         self.projects = candidates.into_par_iter().map(refresh).collect();
         // Only now are the libraries known that a configuration names. Older stamps stay, so no change is missed.
         let earlier = |(path, stamp): (PathBuf, _)| (path.clone(), *scan.settings.get(&path).unwrap_or(&stamp));
-        scan.settings = self.setting_stamps(&scan.found).into_iter().map(earlier).collect();
+        scan.settings = self.setting_stamps(&scan.search.projects).into_iter().map(earlier).collect();
         self.read = scan;
     }
 
@@ -120,7 +118,7 @@ impl Watcher<'_> {
         let arguments = self.arguments;
         let projects = self.projects.par_iter_mut().filter(|project| project.files().next().is_some());
         let checked = projects.map(|project| check_project(arguments, project, Instant::now())).collect();
-        conclude(arguments, checked, self.read.errors.clone())
+        conclude(arguments, checked, &self.read.search)
     }
 }
 
