@@ -2,9 +2,13 @@
 
 use crate::{Rule, define_id};
 
-define_id! {
-    /// A source unit of one project.
-    UnitId
+/// A source unit of one project. Ids ascend in the order of the files, and leave gaps, so that a new unit changes no other's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct UnitId(pub u32);
+
+impl UnitId {
+    /// Every id is below this.
+    pub const LIMIT: u32 = 1 << 30;
 }
 
 define_id! {

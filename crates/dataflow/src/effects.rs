@@ -101,20 +101,24 @@ fn sorted(variables: &mut Vec<VarId>) -> &[VarId] {
 mod tests {
     use super::*;
 
-    fn set(ids: std::ops::Range<u32>) -> VarSet {
-        VarSet::union(ids.map(VarId).collect(), &[])
+    fn id(index: usize) -> VarId {
+        VarId::new(scanproof_base::UnitId(0), index)
+    }
+
+    fn set(ids: std::ops::Range<usize>) -> VarSet {
+        VarSet::union(ids.map(id).collect(), &[])
     }
 
     #[test]
     fn a_union_holds_every_part() {
-        let union = VarSet::union(vec![VarId(9)], &[&set(0..2), &set(1..3)]);
-        assert_eq!(union.listed(), Some(&[0, 1, 2, 9].map(VarId)[..]));
+        let union = VarSet::union(vec![id(9)], &[&set(0..2), &set(1..3)]);
+        assert_eq!(union.listed(), Some(&[0, 1, 2, 9].map(id)[..]));
     }
 
     #[test]
     fn a_large_set_is_shared_with_a_caller_that_adds_nothing() {
         let large = set(0..5000);
-        let union = VarSet::union(vec![VarId(7)], &[&set(0..3), &large]);
+        let union = VarSet::union(vec![id(7)], &[&set(0..3), &large]);
         assert!(Arc::ptr_eq(union.shared().unwrap(), large.shared().unwrap()));
     }
 

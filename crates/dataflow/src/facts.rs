@@ -22,6 +22,8 @@ pub struct VariableFacts {
     pub written_by_several: bool,
     /// One task may change it, or a part of it, while another uses it. Set for statics and the variables of programs.
     pub contested: bool,
+    /// The declaration of some instance gives this member a start of its own.
+    pub preset: bool,
 }
 
 impl VariableFacts {
@@ -93,7 +95,7 @@ pub struct EagerFacts<'a> {
 
 impl<'a> EagerFacts<'a> {
     pub fn new(program: &'a dyn Program) -> Self {
-        let model = program.model();
+        let model = program.model().project();
         let usages: Vec<_> = model.pous().map(|(pou, _)| Usage::of(model, pou, program.body(pou))).collect();
         let project = ProjectFacts::new(model, &usages.iter().collect::<Vec<_>>());
         Self { program, usages, project }
@@ -105,7 +107,7 @@ impl<'a> EagerFacts<'a> {
 }
 
 impl Program for EagerFacts<'_> {
-    fn model(&self) -> &Model {
+    fn model(&self) -> &dyn Model {
         self.program.model()
     }
 
@@ -120,7 +122,7 @@ impl Program for EagerFacts<'_> {
 
 impl Facts for EagerFacts<'_> {
     fn usage(&self, pou: PouId) -> &Usage {
-        &self.usages[pou.index()]
+        &self.usages[self.model().project().numbering().of_pou(pou)]
     }
 
     fn effects(&self, pou: PouId) -> &Effects {

@@ -5,9 +5,11 @@ mod summaries;
 mod tasks;
 mod variables;
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use scanproof_ir::Dispatch;
-use scanproof_model::{Model, PouId, VarId};
+use scanproof_model::{Numbering, PouId, ProjectModel, VarId};
 
 use calls::CallGraph;
 
@@ -15,6 +17,8 @@ use crate::{Base, Effects, PouFacts, Usage, VariableFacts};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct ProjectFacts {
+    /// Of the tables below.
+    numbering: Arc<Numbering>,
     effects: Vec<Effects>,
     variables: Vec<VariableFacts>,
     pous: Vec<PouFacts>,
@@ -22,35 +26,36 @@ pub struct ProjectFacts {
 }
 
 impl ProjectFacts {
-    /// `usages` is indexed by `PouId`.
-    pub fn new(model: &Model, usages: &[&Usage]) -> Self {
+    /// `usages` has one for each of the model's POUs, in their order.
+    pub fn new(model: &ProjectModel, usages: &[&Usage]) -> Self {
         let graph = CallGraph::new(model, usages);
         let pous = pou_facts(model, usages, &graph);
         let tasks = tasks::by_pou(model, &graph);
         let mut variables = variables::collect(model, usages, &pous);
         tasks::mark_contested(model, usages, &tasks, &mut variables);
-        Self { effects: summaries::summarize(model, usages, &graph), variables, pous, tasks }
+        let numbering = model.numbering().clone();
+        Self { numbering, effects: summaries::summarize(model, usages, &graph), variables, pous, tasks }
     }
 
     pub fn effects(&self, pou: PouId) -> &Effects {
-        &self.effects[pou.index()]
+        &self.effects[self.numbering.of_pou(pou)]
     }
 
     pub fn variable(&self, variable: VarId) -> VariableFacts {
-        self.variables[variable.index()]
+        self.variables[self.numbering.of_variable(variable)]
     }
 
     pub fn pou(&self, pou: PouId) -> PouFacts {
-        self.pous[pou.index()]
+        self.pous[self.numbering.of_pou(pou)]
     }
 
-    /// The tasks that may run a POU, as indexes into `Model::tasks`.
+    /// The tasks that may run a POU, as indexes into `ProjectModel::tasks`.
     pub fn tasks(&self, pou: PouId) -> impl Iterator<Item = usize> {
-        self.tasks[pou.index()].ones()
+        self.tasks[self.numbering.of_pou(pou)].ones()
     }
 }
 
-fn pou_facts(model: &Model, usages: &[&Usage], graph: &CallGraph) -> Vec<PouFacts> {
+fn pou_facts(model: &ProjectModel, usages: &[&Usage], graph: &CallGraph<'_>) -> Vec<PouFacts> {
     let mut nodes = vec![PouFacts::default(); graph.node_count()];
     for call in usages.iter().flat_map(|usage| &usage.calls) {
         let facts = &mut nodes[graph.target(call)];
@@ -67,7 +72,7 @@ fn pou_facts(model: &Model, usages: &[&Usage], graph: &CallGraph) -> Vec<PouFact
         }
     }
     for program in model.instances.iter().filter_map(|instance| instance.program) {
-        nodes[program.index()].scheduled = true;
+        nodes[model.numbering().of_pou(program)].scheduled = true;
     }
     for component in graph.components().iter().rev() {
         let reached = component.iter().any(|&node| nodes[node].scheduled || nodes[node].reached);

@@ -121,7 +121,7 @@ pub fn calls(facts: &dyn Facts) -> Vec<Caller> {
         let calls = callees.into_iter().map(|(pou, dynamic)| Callee { pou, dynamic }).collect();
         Caller { pou: model.qualified_name(id), recursive: facts.pou_facts(id).recursive, calls }
     };
-    let listed = model.pous().filter(|(_, pou)| pou.origin == Origin::Project && pou.has_body);
+    let listed = model.project().pous().filter(|(_, pou)| pou.origin == Origin::Project && pou.has_body);
     listed.filter(|(_, pou)| pou.kind != PouKind::Initializer).map(|(id, _)| caller(id)).collect()
 }
 

@@ -59,7 +59,7 @@ pub enum Base {
 }
 
 impl Base {
-    pub fn of(model: &Model, place: &Place) -> Self {
+    pub fn of(model: &dyn Model, place: &Place) -> Self {
         match place.root {
             Root::This if place.projections.is_empty() => Self::This,
             Root::This | Root::Local(_) => Self::Private,
@@ -72,7 +72,7 @@ impl Base {
     }
 
     /// A function has no instance, and counts as private.
-    pub fn of_receiver(model: &Model, body: &Body, call: &Call) -> Self {
+    pub fn of_receiver(model: &dyn Model, body: &Body, call: &Call) -> Self {
         call.receiver.map_or(Self::Private, |place| Self::of(model, body.place(place)))
     }
 }
@@ -90,7 +90,7 @@ fn fields(place: &Place) -> impl Iterator<Item = VarId> {
 }
 
 /// The places that an instruction touches, and how.
-pub fn accesses(model: &Model, body: &Body, op: &Op) -> SmallVec<[(PlaceId, Access); 2]> {
+pub fn accesses(model: &dyn Model, body: &Body, op: &Op) -> SmallVec<[(PlaceId, Access); 2]> {
     match op {
         Op::Load { place, .. } => smallvec![(*place, Access::LOAD)],
         Op::Store { place, kind: StoreKind::Argument, .. } => smallvec![(*place, Access::ARGUMENT)],
@@ -112,7 +112,7 @@ pub fn accesses(model: &Model, body: &Body, op: &Op) -> SmallVec<[(PlaceId, Acce
 
 impl Usage {
     /// `body` is `None` for a POU without source.
-    pub fn of(model: &Model, pou: PouId, body: Option<&Body>) -> Self {
+    pub fn of(model: &dyn Model, pou: PouId, body: Option<&Body>) -> Self {
         let mut collector = Collector { model, pou, usage: Self::default(), variables: FxHashMap::default() };
         match body {
             Some(body) => collector.read(body),
@@ -129,7 +129,7 @@ impl Usage {
 }
 
 struct Collector<'a> {
-    model: &'a Model,
+    model: &'a dyn Model,
     pou: PouId,
     usage: Usage,
     variables: FxHashMap<VarId, VariableUse>,
@@ -251,8 +251,8 @@ impl Collector<'_> {
         let mut usage = self.usage;
         usage.variables = self.variables.into_values().collect();
         usage.variables.sort_unstable_by_key(|it| it.variable);
-        usage.wholes.sort_unstable();
-        usage.wholes.dedup();
+        let mut seen = rustc_hash::FxHashSet::default();
+        usage.wholes.retain(|&whole| seen.insert(whole));
         usage.addresses.sort_by(|a, b| (&a.0.text, a.1).cmp(&(&b.0.text, b.1)));
         usage.addresses.dedup();
         usage.calls.sort_unstable_by_key(|it| (it.callee, it.dispatch == Dispatch::Dynamic, it.receiver));

@@ -2,10 +2,11 @@
 
 use scanproof_base::diagram::{Element, ElementId, ElementKind, FragmentId};
 use scanproof_base::{Name, Semantics};
-use scanproof_model::{Model, PouId, PouKind, Scope, Symbol, Type, TypeId};
+use scanproof_model::{Model, PouId, PouKind, Scope, Symbol, TypeId};
 use scanproof_syntax::ast::{DiagramBody, Expr, ExprKind, FragmentBody, Literal, Stmt};
 
 use crate::code::At;
+use crate::resolver::{Resolver, Signatures};
 
 /// All that is known of a drawing before there is a model.
 #[derive(Clone, Copy)]
@@ -14,6 +15,7 @@ pub(crate) struct Sheet<'a> {
     pub unit: &'a Name,
     pub is_transition: bool,
     pub semantics: &'static Semantics,
+    pub signatures: Signatures,
 }
 
 impl<'a> Sheet<'a> {
@@ -61,67 +63,18 @@ impl<'a> Sheet<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     pub sheet: Sheet<'a>,
-    pub model: &'a Model,
+    pub model: &'a dyn Model,
     pub scope: Scope,
+    pub resolver: &'a dyn Resolver,
 }
 
 impl Context<'_> {
-    /// What a name or a dotted path stands for. Errors in it are left for lowering to report.
     pub fn symbol(&self, expr: &Expr) -> Option<Symbol> {
-        let model = self.model;
-        match &expr.kind {
-            ExprKind::Name(name) => model.resolve(self.scope, name),
-            ExprKind::GlobalName(name) => model.resolve(Scope { pou: None, ..self.scope }, name),
-            ExprKind::Member { base, member } => match self.symbol(base) {
-                Some(Symbol::Namespace(namespace)) => model.namespace_member(namespace, &member.name),
-                Some(Symbol::Pou(pou)) => model.pou_member(pou, &member.name),
-                Some(Symbol::Type(ty)) => model.member(ty, &member.name),
-                Some(Symbol::Variable(variable)) => {
-                    model.member(self.target(model.variable(variable).ty), &member.name)
-                }
-                None if matches!(base.kind, ExprKind::Name(_)) => model.library_member(&member.name),
-                None if matches!(base.kind, ExprKind::Member { .. }) => None,
-                _ => model.member(self.type_of(base)?, &member.name),
-            },
-            _ => None,
-        }
+        self.resolver.operand(expr).symbol
     }
 
-    /// The type of a variable or a literal, where that takes no inference.
     pub fn type_of(&self, expr: &Expr) -> Option<TypeId> {
-        let model = self.model;
-        let ty = match &expr.kind {
-            ExprKind::Literal(Literal::Bool(_)) | ExprKind::Slice { width: 1, .. } => TypeId::BOOL,
-            ExprKind::Literal(Literal::Time { kind, .. }) => TypeId::of_time(*kind),
-            ExprKind::Typed { type_name, .. } => model.resolve_type(self.scope, type_name.as_str())?,
-            ExprKind::This => model.pou(self.scope.pou?).this_type,
-            ExprKind::Deref(base) => match (self.type_of(base)?, &base.kind) {
-                (ty, ExprKind::This) => ty,
-                (ty, _) => match model.ty(ty) {
-                    Type::Pointer(target) => *target,
-                    _ => return None,
-                },
-            },
-            ExprKind::Index { base, indexes } => {
-                indexes.iter().try_fold(self.type_of(base)?, |array, _| match model.ty(array) {
-                    Type::Array { element, .. } => Some(*element),
-                    _ => None,
-                })?
-            }
-            _ => match self.symbol(expr)? {
-                Symbol::Variable(variable) => model.variable(variable).ty,
-                _ => return None,
-            },
-        };
-        Some(self.target(ty))
-    }
-
-    /// Looks through a reference.
-    fn target(&self, ty: TypeId) -> TypeId {
-        match self.model.ty(ty) {
-            Type::Reference(target) => *target,
-            _ => ty,
-        }
+        self.resolver.operand(expr).ty
     }
 
     /// A literal or a CONSTANT: a switch that the user set on purpose.

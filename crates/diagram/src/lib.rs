@@ -7,6 +7,7 @@ mod chart;
 mod code;
 mod context;
 mod network;
+mod resolver;
 mod state;
 
 use scanproof_base::source::{UnitHeader, UnitKind};
@@ -17,6 +18,7 @@ use scanproof_syntax::ast::{DiagramBody, Stmt, Variable};
 use crate::chart::Chart;
 use crate::context::{Context, Sheet};
 use crate::network::{Network, Plan};
+pub use crate::resolver::{Generic, Resolved, Resolver, Signature, Signatures};
 pub use crate::state::DECLARATIONS;
 
 #[derive(Debug, Default)]
@@ -28,12 +30,18 @@ pub struct Translation {
 /// The state that a body keeps between cycles, for the model to add to its POU.
 ///
 /// It follows from the wiring and from the names of steps and actions, so editing an operand leaves it equal.
-pub fn hidden_variables(body: &DiagramBody, header: &UnitHeader, dialect: Dialect) -> Vec<Variable> {
+pub fn hidden_variables(
+    body: &DiagramBody,
+    header: &UnitHeader,
+    dialect: Dialect,
+    signatures: Signatures,
+) -> Vec<Variable> {
     let sheet = Sheet {
         body,
         unit: &header.name,
         is_transition: header.kind == UnitKind::Transition,
         semantics: dialect.semantics(),
+        signatures,
     };
     let mut variables = Plan::new(sheet).hidden_variables();
     if let Some(chart) = Chart::read(sheet) {
@@ -43,12 +51,23 @@ pub fn hidden_variables(body: &DiagramBody, header: &UnitHeader, dialect: Dialec
 }
 
 /// What one call of a drawn body does.
-pub fn statements(body: &DiagramBody, model: &Model, pou: PouId) -> Translation {
+pub fn statements(
+    body: &DiagramBody,
+    model: &dyn Model,
+    pou: PouId,
+    resolver: &dyn Resolver,
+    signatures: Signatures,
+) -> Translation {
     let unit = model.pou(pou);
-    let sheet =
-        Sheet { body, unit: &unit.name, is_transition: unit.kind == PouKind::Transition, semantics: model.semantics() };
+    let sheet = Sheet {
+        body,
+        unit: &unit.name,
+        is_transition: unit.kind == PouKind::Transition,
+        semantics: model.semantics(),
+        signatures,
+    };
     let plan = Plan::new(sheet);
-    let mut network = Network::new(Context { sheet, model, scope: unit.scope }, &plan);
+    let mut network = Network::new(Context { sheet, model, scope: unit.scope, resolver }, &plan);
     match Chart::read(sheet) {
         Some(chart) => chart.translate(&mut network),
         None => network.translate(),

@@ -40,7 +40,7 @@ pub struct Edge {
 
 impl Graph {
     /// The blocks of a body with their instructions.
-    pub fn control_flow(model: &Model, body: &Body) -> Self {
+    pub fn control_flow(model: &dyn Model, body: &Body) -> Self {
         let mut graph = Self::default();
         for id in body.block_ids() {
             let instructions = body.instructions_of(id).map(|(it, _)| print::instruction(model, body, it));

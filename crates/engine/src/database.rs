@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use scanproof_base::Dialect;
 use scanproof_base::source::{BodySource, UnitHeader};
-use scanproof_model::{Origin, PouId, VarId};
+use scanproof_base::{Dialect, NameKey, UnitId};
+use scanproof_model::{DeclaredTypeId, NamespaceId, Origin, PouId, Settings, TypeId, VarId};
 
 use crate::Configuration;
 
@@ -21,13 +21,13 @@ pub(crate) use salsa::Database as Db;
 
 #[salsa::input(singleton)]
 pub(crate) struct ProjectInput {
-    /// By `UnitId`.
-    pub(crate) units: Vec<UnitInput>,
+    /// The ids ascend.
+    pub(crate) units: Vec<(UnitId, UnitInput)>,
     #[returns(copy)]
     pub(crate) dialect: Dialect,
+    /// Apart from the dialect, so that nothing is parsed again if only the rest changes.
     #[returns(copy)]
-    pub(crate) partial: bool,
-    pub(crate) libraries: Vec<scanproof_base::Name>,
+    pub(crate) settings: Settings,
     pub(crate) configuration: Configuration,
 }
 
@@ -46,17 +46,25 @@ pub(crate) struct UnitShape {
     pub(crate) language: Option<scanproof_base::Language>,
 }
 
-// There are never more of these than the largest project had POUs or variables, so they are never reclaimed.
-#[salsa::interned(revisions = usize::MAX)]
-pub(crate) struct PouKey<'db> {
-    #[returns(copy)]
-    pub(crate) id: PouId,
+/// A query takes an id only inside one of these. They are a few bytes each, and are never reclaimed.
+macro_rules! keys {
+    ($($key:ident($id:ty))*) => {$(
+        #[salsa::interned(revisions = usize::MAX)]
+        pub(crate) struct $key<'db> {
+            #[returns(clone)]
+            pub(crate) id: $id,
+        }
+    )*};
 }
 
-#[salsa::interned(revisions = usize::MAX)]
-pub(crate) struct VariableKey<'db> {
-    #[returns(copy)]
-    pub(crate) id: VarId,
+keys! {
+    UnitKey(UnitId)
+    PouKey(PouId)
+    VariableKey(VarId)
+    TypeKey(TypeId)
+    DeclaredTypeKey(DeclaredTypeId)
+    NamespaceKey(NamespaceId)
+    NameLookup(NameKey)
 }
 
 /// Records which queries ran, for tests of what an edit costs.

@@ -44,7 +44,7 @@ impl Snapshot {
         findings.extend(self.map_in_parallel(&self.own_pous(), |it, &pou| it.pou_findings(pou)).concat());
         match guarded(|| queries::check_project(&self.db, self.input())) {
             Ok(found) => findings.extend(found.iter().cloned()),
-            Err(crash) => findings.push(crash.at(UnitId(0), Part::Declaration)),
+            Err(crash) => findings.extend(self.units().next().map(|(unit, ..)| crash.at(unit, Part::Declaration))),
         }
         findings
     }
@@ -53,7 +53,7 @@ impl Snapshot {
     pub fn report(&self, analysis: Analysis) -> Report {
         let (configuration, reported) = (self.configuration(), self.reported_units());
         let Analysis { mut findings, checks, positioned, errors, witnesses, .. } = analysis;
-        findings.retain(|finding| reported[finding.site.unit.index()] && configuration.is_enabled(finding.rule));
+        findings.retain(|finding| reported.contains(&finding.site.unit) && configuration.is_enabled(finding.rule));
         self.merge_causes(&mut findings);
         findings.iter_mut().for_each(|it| it.severity = configuration.severity(it.rule, it.severity));
 
@@ -71,7 +71,7 @@ impl Snapshot {
         if configuration.is_enabled(Rule::UnusedSuppression) && suppressions.has_unused() {
             // A comment is not stale if its finding shows only with `--strict`.
             values::check(self, true).findings.iter().for_each(|finding| _ = suppressions.cover(self, finding));
-            findings.extend(suppressions.stale(self, |unit| reported[unit.index()]));
+            findings.extend(suppressions.stale(self, |unit| reported.contains(&unit)));
         }
         findings.extend(positioned);
         findings.sort_by(scanproof_report::Finding::order);
@@ -86,18 +86,17 @@ impl Snapshot {
         Report { findings, bodies, checks, errors, suppressed, in_baseline: 0 }
     }
 
-    /// By `UnitId`, whether it is the project's own and not excluded.
-    pub fn reported_units(&self) -> Vec<bool> {
+    /// The project's own units, less those that are excluded.
+    pub fn reported_units(&self) -> FxHashSet<UnitId> {
         let (model, configuration) = (self.model(), self.configuration());
         let by_file = self.files().flat_map(|file| {
             let is_reported = file.origin == Origin::Project && !configuration.excludes(&file.path);
             std::iter::repeat_n(is_reported, file.import.units.len())
         });
         let is_excluded = |pou| configuration.config.excludes_pou(&model.qualified_name(pou));
-        by_file
-            .enumerate()
-            .map(|(unit, it)| it && !model.pou_of_unit(UnitId::new(unit)).is_some_and(is_excluded))
-            .collect()
+        let in_reported_files =
+            self.units().zip(by_file).filter(|&(_, is_reported)| is_reported).map(|((unit, ..), _)| unit);
+        in_reported_files.filter(|&unit| !model.pou_of_unit(unit).is_some_and(is_excluded)).collect()
     }
 
     /// Keeps the first finding of each cause.
@@ -149,8 +148,8 @@ impl Snapshot {
         Some(Finding::new(Rule::NotAnalyzed, Severity::Warning, body.site(gap), message))
     }
 
-    fn body_entries(&self, reported: &[bool]) -> Vec<BodyEntry> {
-        let listed = self.model().pous().filter(|(_, pou)| reported[pou.unit.index()]);
+    fn body_entries(&self, reported: &FxHashSet<UnitId>) -> Vec<BodyEntry> {
+        let listed = self.model().pous().filter(|(_, pou)| reported.contains(&pou.unit));
         let listed: Vec<_> = listed.map(|(id, _)| id).collect();
         self.map_in_parallel(&listed, |it, &pou| it.body_entry(pou)).into_iter().flatten().collect()
     }

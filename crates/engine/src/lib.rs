@@ -5,6 +5,7 @@
 
 mod configuration;
 mod database;
+mod declarations;
 mod excerpt;
 mod file;
 mod findings;
@@ -20,6 +21,7 @@ mod queries;
 mod search;
 mod snapshot;
 mod suppress;
+mod unit_ids;
 mod values;
 mod view;
 mod workspace;
@@ -35,6 +37,7 @@ pub use proofs::ExpressionError;
 pub use salsa::Cancelled;
 pub use scanproof_config::FILE_NAME as CONFIG_FILE_NAME;
 pub use scanproof_import::{Format, ProjectFiles, plc_extensions};
+pub use scanproof_lower::{Resolution, Role};
 pub use search::{Search, find_projects};
 pub use snapshot::Snapshot;
 pub use values::OpenCheck;

@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 use scanproof_base::{Name, NameKey};
 use scanproof_config::{Assumption, suggestion};
 use scanproof_ir::{self as ir, Comparison, eval};
-use scanproof_model::{Model, Origin, Owner, Repr, VarId};
+use scanproof_model::{Model, Origin, Owner, ProjectModel, Repr, VarId};
 use scanproof_report::FileError;
 
 use crate::database::{Db, ProjectInput};
+use crate::declarations::project_model;
 use crate::{Snapshot, queries};
 
 #[derive(Default, PartialEq)]
@@ -30,7 +31,7 @@ pub(crate) fn bound_assumptions(db: &dyn Db, project: ProjectInput) -> Bound {
     if configuration.config.assumptions.is_empty() {
         return bound;
     }
-    let model = queries::model(db, project);
+    let model = project_model(db, project);
     let names = variable_names(db, model);
     for assumption in &configuration.config.assumptions {
         let error = |message| configuration.error_at(Some(assumption.position), message);
@@ -56,10 +57,10 @@ pub(crate) fn bound_assumptions(db: &dyn Db, project: ProjectInput) -> Bound {
 }
 
 /// `Pou.variable`, and for a global both `name` and `List.name`.
-fn variable_names(db: &dyn Db, model: &Model) -> FxHashMap<NameKey, Vec<VarId>> {
+fn variable_names(db: &dyn Db, model: &ProjectModel) -> FxHashMap<NameKey, Vec<VarId>> {
     let mut names = FxHashMap::<_, Vec<_>>::default();
     for (id, variable) in model.variables().filter(|(_, variable)| !variable.implicit) {
-        let unit = queries::unit(db, variable.site.unit).shape(db);
+        let Some(unit) = queries::find_unit(db, variable.site.unit).map(|unit| unit.shape(db)) else { continue };
         let qualified = |qualifier: &dyn std::fmt::Display| Name::new(format!("{qualifier}.{}", variable.name));
         let spellings = match variable.owner {
             _ if unit.origin == Origin::Standard => Vec::new(),
@@ -72,7 +73,7 @@ fn variable_names(db: &dyn Db, model: &Model) -> FxHashMap<NameKey, Vec<VarId>> 
     names
 }
 
-fn bind(model: &Model, id: VarId, assumption: &Assumption) -> Result<ir::Assumption, String> {
+fn bind(model: &dyn Model, id: VarId, assumption: &Assumption) -> Result<ir::Assumption, String> {
     let ty = model.innermost(model.variable(id).ty);
     if !matches!(model.repr(ty), Repr::Bool | Repr::Int(_) | Repr::Real(_)) {
         return Err(format!("a {} has no range", model.type_name(ty)));

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use salsa::{Durability, Setter};
+use scanproof_base::source::Unit;
 use scanproof_base::{Dialect, Name, NameKey, UnitId};
 use scanproof_import::{PlacedUnit, ProjectFiles};
 use scanproof_model::Origin;
 
 use crate::database::{Database, ProjectInput, UnitInput, UnitShape};
 use crate::snapshot::Sources;
-use crate::{Configuration, QueryLog, Settings, Snapshot, SourceFile, absolute};
+use crate::{Configuration, QueryLog, Settings, Snapshot, SourceFile, absolute, unit_ids};
 
 /// Every change waits until all [`Snapshot`]s are dropped, and cancels their work meanwhile.
 pub struct Project {
@@ -23,8 +24,8 @@ pub struct Project {
     files: Vec<Arc<SourceFile>>,
     standard: Option<(Dialect, Arc<SourceFile>)>,
     sources: Arc<Sources>,
-    /// By `UnitId`. Inputs are never freed, so those past the end are kept for reuse.
-    inputs: Vec<UnitInput>,
+    /// Salsa never frees an input, so those of removed units are kept for new ones.
+    spare_inputs: Vec<UnitInput>,
 }
 
 impl Project {
@@ -54,10 +55,10 @@ impl Project {
         let mut files = read_all(&configuration.library_files, Origin::Library);
         files.retain(|file| !is_foreign(file));
         let db = Database::new(log);
-        let input = ProjectInput::builder(Vec::new(), Dialect::default(), false, Vec::new(), configuration)
+        let input = ProjectInput::builder(Vec::new(), Dialect::default(), Default::default(), configuration)
             .durability(Durability::HIGH)
             .new(&db);
-        Self { root, db, input, files, standard: None, sources: Arc::default(), inputs: Vec::new() }
+        Self { root, db, input, files, standard: None, sources: Arc::default(), spare_inputs: Vec::new() }
     }
 
     pub fn root(&self) -> &Path {
@@ -119,60 +120,74 @@ impl Project {
             self.configuration().settings.dialect.or_else(|| own().find_map(|it| it.dialect)).unwrap_or_default();
         // What a file that cannot be read declares is as absent as what an export leaves out.
         let partial = self.files().any(|file| file.import.partial || file.error.is_some());
-        let libraries: Vec<Name> = own().flat_map(|import| import.libraries.iter().cloned()).collect();
+        let lists_libraries = own().any(|import| !import.libraries.is_empty());
+        let settings = scanproof_model::Settings { dialect, partial, lists_libraries };
         if self.input.dialect(&self.db) != dialect {
             self.input.set_dialect(&mut self.db).to(dialect);
         }
-        if self.input.partial(&self.db) != partial {
-            self.input.set_partial(&mut self.db).to(partial);
-        }
-        if *self.input.libraries(&self.db) != libraries {
-            self.input.set_libraries(&mut self.db).to(libraries);
+        if self.input.settings(&self.db) != settings {
+            self.input.set_settings(&mut self.db).to(settings);
         }
         self.standard.take_if(|(written_for, _)| *written_for != dialect);
         let (_, standard) = self.standard.get_or_insert_with(|| (dialect, Arc::new(SourceFile::standard(dialect))));
-        self.sources = Arc::new(Sources::new(self.files.iter().cloned().chain([standard.clone()]).collect()));
-        self.synchronize_units();
+        let files: Vec<_> = self.files.iter().cloned().chain([standard.clone()]).collect();
+        let ids = self.synchronize_units(&files);
+        self.sources = Arc::new(Sources::new(files, ids));
     }
 
-    fn synchronize_units(&mut self) {
-        let sources = self.sources.clone();
-        let (mut count, mut taken) = (0, FxHashSet::default());
-        for file in &sources.files {
+    /// Gives the id of each unit of the files.
+    fn synchronize_units(&mut self, files: &[Arc<SourceFile>]) -> Vec<UnitId> {
+        let (mut shapes, mut taken) = (Vec::new(), FxHashSet::default());
+        for file in files {
             let apart = file.origin == Origin::Project && self.files.len() > 1 && repeats_a_name(file, &mut taken);
-            for placed in &file.import.units {
-                let mut header = placed.unit.header.clone();
+            for PlacedUnit { unit, .. } in &file.import.units {
+                let mut header = unit.header.clone();
                 if apart {
                     header.application =
                         Some(Name::new(format!("{}/{}", file.name, header.application.unwrap_or_default())));
                 }
-                let language = placed.unit.body.as_ref().map(|body| body.language);
-                self.set_unit(UnitId::new(count), UnitShape { header, origin: file.origin, language }, placed);
-                count += 1;
+                let language = unit.body.as_ref().map(|body| body.language);
+                shapes.push((UnitShape { header, origin: file.origin, language }, unit));
             }
         }
-        if self.input.units(&self.db).len() != count {
-            self.input.set_units(&mut self.db).to(self.inputs[..count].to_vec());
-        }
-    }
+        let old = self.input.units(&self.db).clone();
+        let old_keys: Vec<_> =
+            old.iter().map(|(_, it)| (&it.shape(&self.db).header, &**it.declaration(&self.db))).collect();
+        let new_keys: Vec<_> = shapes.iter().map(|(shape, unit)| (&shape.header, &*unit.declaration)).collect();
+        let matches = unit_ids::match_units(&old_keys, &new_keys);
+        let ids = unit_ids::assign(&matches.iter().map(|it| it.map(|index| old[index].0)).collect::<Vec<_>>());
 
-    fn set_unit(&mut self, id: UnitId, shape: UnitShape, placed: &PlacedUnit) {
-        let (db, unit) = (&mut self.db, &placed.unit);
-        let Some(&input) = self.inputs.get(id.index()) else {
-            // After an edit of a body, salsa then need not verify what rests on declarations alone.
-            let input = UnitInput::builder(shape, unit.declaration.clone(), unit.body.clone());
-            return self.inputs.push(input.durability(Durability::HIGH).body_durability(Durability::LOW).new(db));
-        };
-        if *input.shape(db) != shape {
-            input.set_shape(db).to(shape);
+        let kept: FxHashSet<_> = matches.iter().flatten().collect();
+        self.spare_inputs.extend((0..old.len()).filter(|index| !kept.contains(index)).map(|index| old[index].1));
+        let mut units = Vec::with_capacity(ids.len());
+        for ((&id, matched), (shape, unit)) in ids.iter().zip(matches).zip(shapes) {
+            let input = matched.map(|index| old[index].1).or_else(|| self.spare_inputs.pop());
+            units.push((id, set_unit(&mut self.db, input, shape, unit)));
         }
-        if !Arc::ptr_eq(input.declaration(db), &unit.declaration) && *input.declaration(db) != unit.declaration {
-            input.set_declaration(db).to(unit.declaration.clone());
+        if units != old {
+            self.input.set_units(&mut self.db).to(units);
         }
-        if *input.body(db) != unit.body {
-            input.set_body(db).to(unit.body.clone());
-        }
+        ids
     }
+}
+
+/// Sets what differs in the input, or makes one.
+fn set_unit(db: &mut Database, input: Option<UnitInput>, shape: UnitShape, unit: &Unit) -> UnitInput {
+    let Some(input) = input else {
+        // After an edit of a body, salsa then need not verify what rests on declarations alone.
+        let input = UnitInput::builder(shape, unit.declaration.clone(), unit.body.clone());
+        return input.durability(Durability::HIGH).body_durability(Durability::LOW).new(db);
+    };
+    if *input.shape(db) != shape {
+        input.set_shape(db).to(shape);
+    }
+    if !Arc::ptr_eq(input.declaration(db), &unit.declaration) && *input.declaration(db) != unit.declaration {
+        input.set_declaration(db).to(unit.declaration.clone());
+    }
+    if *input.body(db) != unit.body {
+        input.set_body(db).to(unit.body.clone());
+    }
+    input
 }
 
 fn read_all(paths: &[PathBuf], origin: Origin) -> Vec<Arc<SourceFile>> {

@@ -9,17 +9,25 @@ use rustc_hash::FxHashMap;
 use scanproof_base::{Finding, Language, Problem, TextRange, UnitId};
 use scanproof_dataflow::{Effects, PouFacts, ProjectFacts, Usage, VariableFacts};
 use scanproof_ir as ir;
-use scanproof_model::{Model, PouId, PouKind, UnitDeclaration, VarId};
+use scanproof_model::{Model, PouId, PouKind, VarId};
 use scanproof_syntax::{Parsed, ast};
 
 use crate::View;
-use crate::database::{Db, PouKey, ProjectInput, UnitInput, VariableKey};
+use crate::database::{Db, PouKey, ProjectInput, UnitInput, UnitKey, VariableKey};
+use crate::declarations::{TrackedModel, project_model};
 use crate::guard::guarded;
 
 const CRASHED: &str = "internal error";
 
-pub(crate) fn unit(db: &dyn Db, id: UnitId) -> UnitInput {
-    ProjectInput::get(db).units(db)[id.index()]
+/// Reads the list of all units, so a query asks [`unit_input`] instead.
+pub(crate) fn find_unit(db: &dyn Db, id: UnitId) -> Option<UnitInput> {
+    let units = ProjectInput::get(db).units(db);
+    Some(units[units.binary_search_by_key(&id, |&(id, _)| id).ok()?].1)
+}
+
+#[salsa::tracked(returns(copy))]
+fn unit_input<'db>(db: &'db dyn Db, key: UnitKey<'db>) -> Option<UnitInput> {
+    find_unit(db, key.id(db))
 }
 
 fn shared<T>(parsed: Result<Parsed<T>, Problem>, fallback: impl FnOnce() -> T) -> Parsed<Arc<T>> {
@@ -55,7 +63,7 @@ pub(crate) fn signature(db: &dyn Db, unit: UnitInput) -> (Arc<ast::Declaration>,
     let hidden = match may_be_drawn.then(|| body_ast(db, unit).as_deref()).flatten() {
         // After a crash here the body misses its state, and is reported when it is lowered.
         Some(ast::Body::Diagram(body)) => {
-            guarded(|| scanproof_diagram::hidden_variables(body, &shape.header, dialect)).unwrap_or_default()
+            guarded(|| scanproof_lower::hidden_variables(body, &shape.header, dialect)).unwrap_or_default()
         }
         _ => Vec::new(),
     };
@@ -63,30 +71,13 @@ pub(crate) fn signature(db: &dyn Db, unit: UnitInput) -> (Arc<ast::Declaration>,
 }
 
 #[salsa::tracked]
-pub(crate) fn model(db: &dyn Db, project: ProjectInput) -> Model {
-    let declaration = |&unit: &UnitInput| {
-        let (shape, (declaration, hidden)) = (unit.shape(db), signature(db, unit));
-        UnitDeclaration {
-            header: &shape.header,
-            declaration,
-            hidden,
-            has_body: shape.language.is_some(),
-            origin: shape.origin,
-        }
-    };
-    let units: Vec<_> = project.units(db).iter().map(declaration).collect();
-    let (dialect, partial, libraries) = (project.dialect(db), project.partial(db), project.libraries(db).clone());
-    Model::build(&units, scanproof_model::Settings { dialect, partial, libraries })
-}
-
-#[salsa::tracked]
 pub(crate) fn lower<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Option<ir::Body> {
-    let (model, id) = (model(db, ProjectInput::get(db)), key.id(db));
+    let (model, id) = (&TrackedModel::new(db), key.id(db));
     let pou = model.pou(id);
     let (language, source) = match pou.kind {
         PouKind::Initializer => (Language::St, None),
         _ => {
-            let unit = unit(db, pou.unit);
+            let unit = unit_input(db, UnitKey::new(db, pou.unit))?;
             (unit.shape(db).language?, Some(body_ast(db, unit).as_deref()?))
         }
     };
@@ -102,13 +93,13 @@ pub(crate) fn lower<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Option<ir::Body> 
 
 #[salsa::tracked]
 pub(crate) fn usage<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Usage {
-    Usage::of(model(db, ProjectInput::get(db)), key.id(db), lower(db, key).as_ref())
+    Usage::of(&TrackedModel::new(db), key.id(db), lower(db, key).as_ref())
 }
 
 #[salsa::tracked]
 pub(crate) fn project_facts(db: &dyn Db, project: ProjectInput) -> ProjectFacts {
-    let model = model(db, project);
-    let usages: Vec<_> = model.pous().map(|(pou, _)| usage(db, key(db, pou))).collect();
+    let model = project_model(db, project);
+    let usages: Vec<_> = model.pou_ids().iter().map(|&pou| usage(db, key(db, pou))).collect();
     ProjectFacts::new(model, &usages)
 }
 
@@ -127,7 +118,12 @@ pub(crate) fn pou_facts<'db>(db: &'db dyn Db, key: PouKey<'db>) -> PouFacts {
 pub(crate) fn own_variable_facts<'db>(db: &'db dyn Db, key: PouKey<'db>) -> FxHashMap<VarId, VariableFacts> {
     let project = ProjectInput::get(db);
     let facts = project_facts(db, project);
-    model(db, project).pou(key.id(db)).variables.iter().map(|&variable| (variable, facts.variable(variable))).collect()
+    project_model(db, project)
+        .pou(key.id(db))
+        .variables
+        .iter()
+        .map(|&variable| (variable, facts.variable(variable)))
+        .collect()
 }
 
 #[salsa::tracked(returns(copy))]
@@ -142,7 +138,7 @@ pub(crate) fn check_pou<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Vec<Finding> 
 
 #[salsa::tracked]
 pub(crate) fn check_project(db: &dyn Db, project: ProjectInput) -> Vec<Finding> {
-    scanproof_rules::check_project(&View::new(db), project_facts(db, project))
+    scanproof_rules::check_project(&View::of_whole_project(db), project_facts(db, project))
 }
 
 pub(crate) fn key(db: &dyn Db, pou: PouId) -> PouKey<'_> {

@@ -6,10 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use scanproof_base::{Part, TextRange, UnitId};
 use scanproof_import::PlacedUnit;
-use scanproof_model::{Model, Origin, PouId};
+use scanproof_lower::{Resolution, resolve_body, resolve_declaration};
+use scanproof_model::{Origin, PouId, ProjectModel};
 use scanproof_syntax::ast;
 
 use crate::database::{Database, ProjectInput, UnitInput};
+use crate::declarations::project_model;
 use crate::queries::{self, key};
 use crate::{Configuration, SourceFile, View};
 
@@ -24,26 +26,28 @@ pub struct Snapshot {
 #[derive(Default)]
 pub(crate) struct Sources {
     pub(crate) files: Vec<Arc<SourceFile>>,
-    /// The `UnitId` of each file's first unit.
+    /// Of the units of all files, in their order.
+    ids: Vec<UnitId>,
+    /// For each file, how many units come before it.
     first_units: Vec<usize>,
 }
 
 impl Sources {
-    pub(crate) fn new(files: Vec<Arc<SourceFile>>) -> Self {
+    pub(crate) fn new(files: Vec<Arc<SourceFile>>, ids: Vec<UnitId>) -> Self {
         let advance =
             |next: &mut usize, file: &Arc<SourceFile>| Some(std::mem::replace(next, *next + file.import.units.len()));
-        Self { first_units: files.iter().scan(0, advance).collect(), files }
+        Self { first_units: files.iter().scan(0, advance).collect(), ids, files }
     }
 }
 
 impl Snapshot {
     /// What the analyses, the simulator and the prover work on.
     pub fn view(&self) -> View<'_> {
-        View::new(&self.db)
+        View::of_whole_project(&self.db)
     }
 
-    pub fn model(&self) -> &Model {
-        queries::model(&self.db, self.input())
+    pub fn model(&self) -> &ProjectModel {
+        project_model(&self.db, self.input())
     }
 
     pub fn configuration(&self) -> &Configuration {
@@ -56,14 +60,15 @@ impl Snapshot {
     }
 
     pub fn unit(&self, id: UnitId) -> (&SourceFile, &PlacedUnit) {
-        let index = self.sources.first_units.partition_point(|&first| first <= id.index()) - 1;
+        let position = self.sources.ids.partition_point(|&other| other < id);
+        let index = self.sources.first_units.partition_point(|&first| first <= position) - 1;
         let file = &*self.sources.files[index];
-        (file, &file.import.units[id.index() - self.sources.first_units[index]])
+        (file, &file.import.units[position - self.sources.first_units[index]])
     }
 
     pub fn units(&self) -> impl Iterator<Item = (UnitId, &SourceFile, &PlacedUnit)> {
         let placed = self.files().flat_map(|file| file.import.units.iter().map(move |placed| (file, placed)));
-        placed.enumerate().map(|(index, (file, placed))| (UnitId::new(index), file, placed))
+        self.sources.ids.iter().zip(placed).map(|(&id, (file, placed))| (id, file, placed))
     }
 
     pub fn units_of<'a>(&'a self, path: &'a Path) -> impl Iterator<Item = (UnitId, &'a PlacedUnit)> {
@@ -81,6 +86,18 @@ impl Snapshot {
 
     pub fn body_ast(&self, unit: UnitId) -> Option<&ast::Body> {
         queries::body_ast(&self.db, self.unit_input(unit)).as_deref()
+    }
+
+    /// What each name in one of a unit's two texts stands for.
+    pub fn resolutions(&self, unit: UnitId, part: Part) -> Vec<Resolution> {
+        let model = self.model();
+        match (part, model.pou_of_unit(unit).zip(self.body_ast(unit))) {
+            (Part::Declaration, _) => {
+                resolve_declaration(model, unit, &self.unit(unit).1.unit.header, self.declaration(unit))
+            }
+            (Part::Body, Some((pou, body))) => resolve_body(model, pou, body),
+            (Part::Body, None) => Vec::new(),
+        }
     }
 
     /// By `NodeId`, in the text that [`Self::text`] gives.
@@ -118,13 +135,14 @@ impl Snapshot {
     /// Computes on all cores what every analysis starts from, so that no thread waits for another later.
     pub fn prepare(&self) {
         let units = self.input().units(&self.db);
-        self.map_in_parallel(units, |snapshot, &unit| _ = queries::signature(&snapshot.db, unit));
+        self.map_in_parallel(units, |snapshot, &(_, unit)| _ = queries::signature(&snapshot.db, unit));
         self.side_by_side(
             |it| _ = it.model(),
-            |it| it.map_in_parallel(units, |snapshot, &unit| _ = queries::body_ast(&snapshot.db, unit)),
+            |it| it.map_in_parallel(units, |snapshot, &(_, unit)| _ = queries::body_ast(&snapshot.db, unit)),
         );
-        let pous: Vec<_> = self.model().pous().map(|(id, _)| id).collect();
-        self.map_in_parallel(&pous, |snapshot, &pou| _ = queries::usage(&snapshot.db, key(&snapshot.db, pou)));
+        self.map_in_parallel(self.model().pou_ids(), |snapshot, &pou| {
+            _ = queries::usage(&snapshot.db, key(&snapshot.db, pou))
+        });
         queries::project_facts(&self.db, self.input());
     }
 
@@ -133,6 +151,6 @@ impl Snapshot {
     }
 
     pub(crate) fn unit_input(&self, unit: UnitId) -> UnitInput {
-        queries::unit(&self.db, unit)
+        queries::find_unit(&self.db, unit).expect("the id is of this snapshot")
     }
 }

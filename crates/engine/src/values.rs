@@ -3,17 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashSet;
 use scanproof_base::{Finding, Part, Rule, Severity, Verdict};
 use scanproof_ir::InstrId;
-use scanproof_model::{PouId, VarId};
+use scanproof_model::PouId;
 use scanproof_report::CheckCounts;
 use scanproof_rules::values as rules;
 use scanproof_values::{Baseline, Context, Executor, Outline, ProjectValues, Report, Summary, Values};
 
 use crate::database::{Db, PouKey, ProjectInput};
 use crate::guard::guarded;
-use crate::queries::{self, key};
+use crate::queries::key;
 use crate::{Analysis, Snapshot, View};
 
 /// A check that is not proved.
@@ -35,12 +34,7 @@ struct Use<'db> {
 
 #[salsa::tracked]
 fn outline(db: &dyn Db, _project: ProjectInput) -> Outline {
-    Outline::new(&View::new(db))
-}
-
-#[salsa::tracked]
-fn presets(db: &dyn Db, project: ProjectInput) -> FxHashSet<VarId> {
-    Outline::presets(queries::model(db, project))
+    Outline::new(&View::of_whole_project(db))
 }
 
 #[salsa::tracked(returns(copy))]
@@ -80,10 +74,6 @@ impl Values for View<'_> {
 
     fn is_cyclic(&self, family: PouId) -> bool {
         is_cyclic(self.db, key(self.db, family))
-    }
-
-    fn presets(&self) -> &FxHashSet<VarId> {
-        presets(self.db, ProjectInput::get(self.db))
     }
 
     fn weight(&self, family: PouId) -> u32 {

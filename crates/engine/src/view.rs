@@ -5,29 +5,33 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 use scanproof_dataflow::{Effects, Facts, PouFacts, Usage, VariableFacts};
 use scanproof_ir::{Body, Options, Program};
-use scanproof_model::{Model, Owner, PouId, VarId};
+use scanproof_model::{Model, Owner, PouId, ProjectModel, VarId};
 
 use crate::database::{Db, ProjectInput, VariableKey};
+use crate::declarations::{TrackedModel, project_model};
 use crate::queries::{self, key};
 
 pub struct View<'db> {
     pub(crate) db: &'db dyn Db,
-    model: &'db Model,
-    options: &'db Options,
+    model: ViewedModel<'db>,
     /// An analysis asks about one POU's variables many times in a row.
     recent: Cell<Option<(PouId, &'db FxHashMap<VarId, VariableFacts>)>>,
 }
 
+enum ViewedModel<'db> {
+    ByItem(TrackedModel<'db>),
+    Whole(&'db ProjectModel),
+}
+
 impl<'db> View<'db> {
-    /// Each query makes its own.
+    /// Each query about one POU makes its own, and so depends on just the declarations that it reads.
     pub(crate) fn new(db: &'db dyn Db) -> Self {
-        let project = ProjectInput::get(db);
-        Self {
-            db,
-            model: queries::model(db, project),
-            options: crate::options::options(db, project),
-            recent: Cell::new(None),
-        }
+        Self { db, model: ViewedModel::ByItem(TrackedModel::new(db)), recent: Cell::new(None) }
+    }
+
+    /// For work that depends on every declaration anyway, or that is in no query.
+    pub(crate) fn of_whole_project(db: &'db dyn Db) -> Self {
+        Self { db, model: ViewedModel::Whole(project_model(db, ProjectInput::get(db))), recent: Cell::new(None) }
     }
 
     fn own_variable_facts(&self, pou: PouId) -> &'db FxHashMap<VarId, VariableFacts> {
@@ -39,8 +43,11 @@ impl<'db> View<'db> {
 }
 
 impl Program for View<'_> {
-    fn model(&self) -> &Model {
-        self.model
+    fn model(&self) -> &dyn Model {
+        match &self.model {
+            ViewedModel::ByItem(model) => model,
+            ViewedModel::Whole(model) => *model,
+        }
     }
 
     fn body(&self, pou: PouId) -> Option<&Body> {
@@ -48,7 +55,7 @@ impl Program for View<'_> {
     }
 
     fn options(&self) -> &Options {
-        self.options
+        crate::options::options(self.db, ProjectInput::get(self.db))
     }
 
     fn checkpoint(&self) {
@@ -66,7 +73,7 @@ impl Facts for View<'_> {
     }
 
     fn variable_facts(&self, variable: VarId) -> VariableFacts {
-        let own = match self.model.variable(variable).owner {
+        let own = match self.model().variable(variable).owner {
             Owner::Pou(pou) => self.own_variable_facts(pou).get(&variable).copied(),
             Owner::Global | Owner::Struct(_) => None,
         };

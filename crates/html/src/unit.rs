@@ -48,8 +48,8 @@ pub(crate) fn json(snapshot: &Snapshot, id: UnitId, values: &Values, kinds: &mut
     let lowered = model.pou_of_unit(id).and_then(|pou| view.body(pou));
     let drawn = lowered.filter(|body| body.blocks.len() <= MAX_DRAWN_BLOCKS);
     let detail = Detail {
-        declaration: source(Part::Declaration, declaration_tree(&unit.declaration, unit.header.kind, model.dialect)),
-        body: body.map(|body| source(Part::Body, body_tree(body, model.dialect))),
+        declaration: source(Part::Declaration, declaration_tree(&unit.declaration, unit.header.kind, model.dialect())),
+        body: body.map(|body| source(Part::Body, body_tree(body, model.dialect()))),
         drawing: body.and_then(|body| scanproof_draw::diagram(body, &placed.placement)).map(|svg| svg.inline()),
         ranges: lowered.and_then(|body| Some(ranges(snapshot, body, values.get(&body.pou)?))).unwrap_or_default(),
         ir: lowered.map(|body| print::body(model, body)),
@@ -88,7 +88,7 @@ fn ranges(snapshot: &Snapshot, body: &Body, values: &[(InstrId, String)]) -> Vec
 }
 
 /// The words before the values of an instruction. `None` for bookkeeping that the user did not write.
-fn subject(model: &Model, body: &Body, op: &Op) -> Option<String> {
+fn subject(model: &dyn Model, body: &Body, op: &Op) -> Option<String> {
     let subject = match op {
         Op::Load { place, .. } => format!("{} is", print::place(model, body, *place)),
         Op::Store { kind: StoreKind::Implicit, .. } => return None,

@@ -38,7 +38,7 @@ impl Computed {
 
 /// Applies an operator. Operands that break the rules of [`Operator`] give the result's zero.
 #[inline]
-pub fn compute(model: &Model, operator: Operator, operands: &[(TypeId, &Value)], result: TypeId) -> Computed {
+pub fn compute(model: &dyn Model, operator: Operator, operands: &[(TypeId, &Value)], result: TypeId) -> Computed {
     try_compute(model, operator, operands, result).unwrap_or_else(|| Computed::exact(zero(model, result)))
 }
 
@@ -53,13 +53,8 @@ pub fn check_holds(check: Check, values: &[&Value]) -> bool {
 }
 
 /// FALSE, 0, 0.0 or the empty string.
-pub fn zero(model: &Model, ty: TypeId) -> Value {
-    match model.repr(ty) {
-        Repr::Bool => Value::Bool(false),
-        Repr::Real(_) => Value::Real(0.0),
-        Repr::String => Value::String("".into()),
-        Repr::Int(_) | Repr::Address | Repr::Aggregate | Repr::Unknown => Value::Int(0),
-    }
+pub fn zero(model: &dyn Model, ty: TypeId) -> Value {
+    Value::zero(model.repr(ty)).unwrap_or(Value::Int(0))
 }
 
 #[inline]
@@ -82,7 +77,12 @@ pub fn compare(comparison: Comparison, a: &Value, b: &Value) -> bool {
 }
 
 #[inline]
-fn try_compute(model: &Model, operator: Operator, operands: &[(TypeId, &Value)], result: TypeId) -> Option<Computed> {
+fn try_compute(
+    model: &dyn Model,
+    operator: Operator,
+    operands: &[(TypeId, &Value)],
+    result: TypeId,
+) -> Option<Computed> {
     let chosen = |(ty, value)| Some(convert(model, ty, value, result));
     match (operator, operands) {
         (Operator::Compare(comparison), &[(_, a), (_, b)]) => {
@@ -134,7 +134,7 @@ fn first_if<'a>(comparison: Comparison, a: (TypeId, &'a Value), b: (TypeId, &'a 
 
 /// `Operator::Convert`. A real becomes the nearest integer, and a string is cut to the capacity of `to`.
 #[inline]
-pub fn convert(model: &Model, from: TypeId, value: &Value, to: TypeId) -> Computed {
+pub fn convert(model: &dyn Model, from: TypeId, value: &Value, to: TypeId) -> Computed {
     match (value, model.repr(to)) {
         (_, Repr::Aggregate | Repr::Unknown) => Computed::exact(value.clone()),
         (_, Repr::String) => {

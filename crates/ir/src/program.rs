@@ -6,7 +6,7 @@ use scanproof_model::{Model, PouId, Value, VarId};
 use crate::Body;
 
 pub trait Program {
-    fn model(&self) -> &Model;
+    fn model(&self) -> &dyn Model;
 
     /// `None` for a POU without source.
     fn body(&self, pou: PouId) -> Option<&Body>;

@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// The first broken promise, with the instruction that breaks it.
-pub fn verify(model: &Model, body: &Body) -> Result<(), String> {
+pub fn verify(model: &dyn Model, body: &Body) -> Result<(), String> {
     check_layout(body)?;
     let verifier = Verifier { model, body, dominators: Dominators::of(body) };
     for block in body.block_ids() {
@@ -74,7 +74,7 @@ impl Dominators {
 }
 
 struct Verifier<'a> {
-    model: &'a Model,
+    model: &'a dyn Model,
     body: &'a Body,
     dominators: Dominators,
 }

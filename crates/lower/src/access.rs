@@ -1,8 +1,8 @@
 //! Places: fields, elements, bits and what pointers point to, and how they are loaded and stored.
 
 use scanproof_base::{Name, NodeId};
-use scanproof_ir::{Op, Operator, Place, PlaceId, Projection, Root, StoreKind};
-use scanproof_model::{Initializer, Owner, SectionKind, Storage, Type, TypeId, Value, VarId};
+use scanproof_ir::{Op, Operand, Operator, Place, PlaceId, Projection, Root, StoreKind};
+use scanproof_model::{Initializer, Owner, SectionKind, Storage, Type, TypeId, Value, VarId, Variable};
 use smallvec::SmallVec;
 
 use crate::lowerer::Lowerer;
@@ -48,7 +48,7 @@ impl<'m> Lowerer<'m> {
     }
 
     pub(crate) fn this(&self, node: NodeId) -> Path {
-        Path::new(Root::This, self.model.pou(self.pou).this_type, node)
+        Path::new(Root::This, self.this_type(), node)
     }
 
     pub(crate) fn field(&self, base: Path, id: VarId, node: NodeId) -> Path {
@@ -63,7 +63,7 @@ impl<'m> Lowerer<'m> {
 
     pub(crate) fn intern(&mut self, path: &Path) -> PlaceId {
         let (root, projections, ty) = match (&path.root, path.projections.as_slice()) {
-            (Root::This, []) => (Root::This, &[][..], self.model.pou(self.pou).this_type),
+            (Root::This, []) => (Root::This, &[][..], self.this_type()),
             // A variable of a missing base is none of those that the project shows.
             (Root::This, [Projection::Missing(name), rest @ ..]) => (Root::Missing(name.clone()), rest, path.ty),
             (root, projections) => (root.clone(), projections, path.ty),
@@ -74,7 +74,7 @@ impl<'m> Lowerer<'m> {
     pub(crate) fn load(&mut self, path: &Path) -> Term {
         if let Some(value) = self.fixed_value(path) {
             self.mention(&path.root, &path.projections);
-            return self.constant(value.clone(), path.ty, path.node);
+            return self.constant(value, path.ty, path.node);
         }
         let place = self.intern(path);
         let term = self.define(path.ty, path.node, |result| Op::Load { result, place });
@@ -91,32 +91,57 @@ impl<'m> Lowerer<'m> {
         }));
     }
 
-    /// The value of a constant, or of a field of one.
-    fn fixed_value(&self, path: &Path) -> Option<&'m Value> {
-        let model = self.model;
-        let fixed = |id| Some(model.variable(id)).filter(|it| it.is_fixed() && it.address.is_none());
-        let mut start = match path.root {
-            Root::Variable(id) => fixed(id).map(|variable| &variable.initial),
+    /// The value of a constant, or of a field or an element of one.
+    fn fixed_value(&self, path: &Path) -> Option<Value> {
+        match (self.fixed_start(path)?, path.projections.last()) {
+            _ if matches!(self.class(path.ty), Class::Unknown | Class::Aggregate) => None,
+            (Initializer::Value(value), _) => Some(value.clone()),
+            (Initializer::Default, Some(Projection::Index(_))) => Value::zero(self.model.repr(path.ty)),
             _ => None,
+        }
+    }
+
+    /// What a place holds for ever, if it is a constant or a part of one.
+    pub(crate) fn fixed_start(&self, path: &Path) -> Option<&'m Initializer> {
+        let model = self.model;
+        let is_fixed = |variable: &Variable| variable.is_fixed() && variable.address.is_none();
+        let (mut start, mut ty) = match path.root {
+            Root::Variable(id) if is_fixed(model.variable(id)) => {
+                (Some(&model.variable(id).initial), model.variable(id).ty)
+            }
+            _ => (None, TypeId::UNKNOWN),
         };
         for projection in &path.projections {
-            let &Projection::Field(field) = projection else { return None };
-            let declared = &model.variable(field).initial;
-            start = match start {
-                _ if self.is_in_union(field) => return None,
-                Some(Initializer::Struct(fields)) => {
-                    Some(fields.iter().rfind(|(listed, _)| *listed == field).map_or(declared, |(_, it)| it))
+            match *projection {
+                Projection::Field(field) if !self.is_in_union(field) => {
+                    let variable = model.variable(field);
+                    let declared = &variable.initial;
+                    ty = variable.ty;
+                    start = match start {
+                        Some(Initializer::Struct(fields)) => {
+                            Some(fields.iter().rfind(|(listed, _)| *listed == field).map_or(declared, |(_, it)| it))
+                        }
+                        Some(Initializer::Default) => Some(declared),
+                        _ if is_fixed(variable) => Some(declared),
+                        _ => None,
+                    };
                 }
-                Some(Initializer::Default) => Some(declared),
-                _ => fixed(field).map(|_| declared),
-            };
-        }
-        match start? {
-            Initializer::Value(value) if !matches!(self.class(path.ty), Class::Unknown | Class::Aggregate) => {
-                Some(value)
+                Projection::Index(Operand::Const(index)) => {
+                    let (&Type::Array { bounds, element, .. }, &Value::Int(index)) =
+                        (model.ty(ty), &self.code.constants[index.index()].1)
+                    else {
+                        return None;
+                    };
+                    let offset = u64::try_from(index - i128::from(bounds?.low)).ok()?;
+                    if offset >= bounds?.count() {
+                        return None;
+                    }
+                    (start, ty) = (Some(start?.element(offset)), element);
+                }
+                _ => return None,
             }
-            _ => None,
         }
+        start
     }
 
     fn is_in_union(&self, field: VarId) -> bool {

@@ -147,7 +147,7 @@ impl Lowerer<'_> {
         let Some(&Projection::Field(field)) = path.projections.last() else { return };
         let (model, variable) = (self.model, self.model.variable(field));
         if let (SectionKind::Output, Owner::Pou(owner)) = (variable.section, variable.owner)
-            && model.lineage(model.container(self.pou)).all(|own| own != owner)
+            && self.own_block().is_none_or(|block| model.lineage(block).all(|own| own != owner))
         {
             let message = format!("`{}` is an output, which only `{}` can write", variable.name, model.pou(owner).name);
             self.warn(Rule::TypeMismatch, path.node, message);

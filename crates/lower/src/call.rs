@@ -120,7 +120,8 @@ impl Lowerer<'_> {
         self.callee_of(meaning, node)
     }
 
-    pub(crate) fn named_callee(&mut self, name: &Name, node: NodeId) -> Callee {
+    /// The nearest meaning of a name that can be called, and its nearest meaning as a value.
+    pub(crate) fn resolve_callable(&mut self, name: &Name) -> (Option<Symbol>, Option<Symbol>) {
         let model = self.model;
         let callable = |symbol| match symbol {
             Symbol::Pou(pou) => !matches!(model.pou(pou).kind, PouKind::FunctionBlock | PouKind::Interface),
@@ -138,13 +139,18 @@ impl Lowerer<'_> {
             Some(_) => model.resolve_where(self.scope, name, callable),
             None => None,
         };
-        match (symbol, nearest) {
+        (symbol, nearest)
+    }
+
+    pub(crate) fn named_callee(&mut self, name: &Name, node: NodeId) -> Callee {
+        let model = self.model;
+        match self.resolve_callable(name) {
             (None, _) if let Some(function) = Standard::named(name) => Callee::Standard(function),
             (Some(symbol), _) | (_, Some(symbol @ Symbol::Property { .. })) => {
-                let meaning = self.meaning_of(symbol, None, node);
+                let meaning = self.meaning_of_name(name, symbol, node);
                 self.callee_of(meaning, node)
             }
-            (None, Some(Symbol::Pou(pou))) if !model.partial && model.pou(pou).origin == Origin::Project => {
+            (None, Some(Symbol::Pou(pou))) if !model.is_partial() && model.pou(pou).origin == Origin::Project => {
                 self.mismatch(node, format!("`{name}` is a type; only an instance of it can be called"));
                 Callee::Missing(name.clone(), None)
             }

@@ -104,7 +104,10 @@ impl Lowerer<'_> {
     }
 
     fn check_function(&mut self, function: CheckFunction, inputs: usize) -> Option<PouId> {
-        let (model, scope, current) = (self.model, self.scope, self.model.pou(self.pou));
+        let (model, scope, current) = (self.model, self.scope, self.own_pou()?);
+        if self.at_compile_time {
+            return None;
+        }
         *self.check_functions[function as usize].get_or_insert_with(|| {
             let applies = model.semantics().has_check_functions
                 && current.origin == Origin::Project

@@ -42,7 +42,7 @@ impl Lowerer<'_> {
     pub(crate) fn interface_to(&mut self, instance: &Path, to: TypeId) -> Term {
         let model = self.model;
         if let (&Type::Instance(block), &Type::Interface(interface)) = (model.ty(instance.ty), model.ty(to))
-            && !model.partial
+            && !model.is_partial()
             && !may_implement(model, block, interface)
         {
             let [block, interface] = [block, interface].map(|pou| &model.pou(pou).name);
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn converts_implicitly(&self, term: Term, to: TypeId) -> bool {
+    pub(crate) fn converts_implicitly(&self, term: Term, to: TypeId) -> bool {
         if term.is_loose() && self.adopts(term, to) {
             return true;
         }
@@ -184,6 +184,7 @@ impl Lowerer<'_> {
 
     /// Between any two types that are held as integers or addresses.
     pub(crate) fn convert_integer(&mut self, term: Term, to: TypeId, narrowing: Fit) -> Term {
+        self.note_enumerator_of(term, to);
         let (term, to) = (self.enumerator_of(term, to), self.base_type(to));
         let target = self.format(to);
         if let Datum::Int(value) = term.datum
@@ -241,7 +242,7 @@ impl Lowerer<'_> {
     }
 }
 
-fn may_implement(model: &Model, block: PouId, interface: PouId) -> bool {
+fn may_implement(model: &dyn Model, block: PouId, interface: PouId) -> bool {
     let (mut pending, mut seen) = (vec![block], FxHashSet::default());
     while let Some(pou) = pending.pop().map(|id| model.pou(id)) {
         if pou.open || pou.name.is(&model.pou(interface).name) {

@@ -127,6 +127,7 @@ impl Lowerer<'_> {
             let path = self.undeclared(type_name.clone(), node, Hint::Library);
             return self.load(&path);
         };
+        self.note_type(node, type_name);
         if let ExprKind::Name(name) = &value.kind {
             let member = Ident { node: value.node, name: name.clone() };
             let enumerator = self.member_of(Meaning::Type(ty), node, &member, node);

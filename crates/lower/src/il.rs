@@ -42,9 +42,8 @@ struct Machine<'a> {
 impl Lowerer<'_> {
     pub(crate) fn instruction_list(&mut self, instructions: &[IlInstruction]) {
         let machine = self.run_instructions(instructions);
-        let pou = self.model.pou(self.pou);
-        if let (PouKind::Transition, Some(result), Current::Value(term), Some(node)) =
-            (pou.kind, pou.result, machine.current, machine.unused)
+        if let (Some((PouKind::Transition, Some(result))), Current::Value(term), Some(node)) =
+            (self.own_pou().map(|pou| (pou.kind, pou.result)), machine.current, machine.unused)
         {
             let value = self.condition_of(term);
             self.store(&self.variable_path(result, node), value, StoreKind::Assignment);
@@ -222,7 +221,7 @@ impl Lowerer<'_> {
     fn keep_call_result(&mut self, machine: &mut Machine<'_>, result: Option<Term>, pure: bool, node: NodeId) {
         let result = result.map(|term| self.read(Meaning::Value(term), node, None));
         machine.current = result.map_or(Current::Unknown, Current::Value);
-        let yields_condition = self.model.pou(self.pou).kind == PouKind::Transition;
+        let yields_condition = self.own_pou().is_some_and(|pou| pou.kind == PouKind::Transition);
         machine.unused = (pure || yields_condition).then_some(node);
     }
 

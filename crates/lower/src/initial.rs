@@ -3,7 +3,7 @@
 use scanproof_base::diagram::Edge;
 use scanproof_base::{Name, NodeId};
 use scanproof_ir::{Operator, Projection, Root, StoreKind};
-use scanproof_model::{PouId, PouKind, SectionKind, Storage, Symbol, Type, TypeId, VarId};
+use scanproof_model::{CONSTRUCTOR, PouId, SectionKind, Storage, Symbol, Type, TypeId, VarId};
 use scanproof_syntax::ast::{self, ArrayItem, Expr, ExprKind, Ident};
 
 use crate::access::Path;
@@ -20,12 +20,12 @@ const MAX_INSTRUCTIONS: u32 = 50_000;
 const FLAG_PARAMETERS: usize = 2;
 
 impl Lowerer<'_> {
-    pub(crate) fn prologue(&mut self) {
+    pub(crate) fn prologue(&mut self, pou: PouId) {
         // The nodes of a declaration mean nothing in a body.
         self.code.node_override = Some(NodeId::ROOT);
         self.lenient = true;
-        self.return_unless_enabled();
-        for &id in &self.model.pou(self.pou).variables {
+        self.return_unless_enabled(pou);
+        for &id in &self.model.pou(pou).variables {
             let variable = self.model.variable(id);
             if variable.storage == Storage::Frame && variable.section != SectionKind::Input {
                 self.start_variable(id);
@@ -38,11 +38,11 @@ impl Lowerer<'_> {
         self.lenient = false;
     }
 
-    fn return_unless_enabled(&mut self) {
+    fn return_unless_enabled(&mut self, own: PouId) {
         let (model, node) = (self.model, NodeId::ROOT);
-        let pou = model.pou(self.pou);
+        let pou = model.pou(own);
         let flag = |name: &str, section| {
-            let found = model.pou_member(self.pou, &Name::new(name));
+            let found = model.pou_member(own, &Name::new(name));
             let Some(Symbol::Variable(id)) = found else { return None };
             (model.variable(id).section == section && model.variable(id).ty == TypeId::BOOL).then_some(id)
         };
@@ -97,7 +97,12 @@ impl Lowerer<'_> {
     }
 
     /// Calls FB_init on an instance, or on each of an array, with the next list of arguments.
-    fn construct(&mut self, path: Path, lists: &mut std::slice::Iter<'_, Vec<ast::Argument>>, count: &mut usize) {
+    pub(crate) fn construct(
+        &mut self,
+        path: Path,
+        lists: &mut std::slice::Iter<'_, Vec<ast::Argument>>,
+        count: &mut usize,
+    ) {
         match *self.model.ty(path.ty) {
             Type::Array { bounds: Some(bounds), element, .. } if self.constructor(element).is_some() => {
                 for index in bounds.low..=bounds.high {
@@ -130,7 +135,7 @@ impl Lowerer<'_> {
                 for list in lists {
                     let mut request = Request::without_arguments(path.node);
                     request.arguments.extend(list.iter().map(Argument::from));
-                    self.call_missing(&Name::new("FB_init"), Some(path.clone()), &request);
+                    self.call_missing(&Name::new(CONSTRUCTOR), Some(path.clone()), &request);
                 }
             }
         }
@@ -159,11 +164,7 @@ impl Lowerer<'_> {
     }
 
     fn constructor(&self, ty: TypeId) -> Option<PouId> {
-        match (self.model.ty(ty), self.model.member(ty, &Name::new("FB_init"))) {
-            (Type::Array { element, .. }, _) => self.constructor(*element),
-            (_, Some(Symbol::Pou(pou))) if self.model.pou(pou).kind == PouKind::Method => Some(pou),
-            _ => None,
-        }
+        self.model.constructor(self.model.innermost(ty))
     }
 
     fn scramble(&mut self, path: Path) {
@@ -183,7 +184,7 @@ impl Lowerer<'_> {
         self.load(&path)
     }
 
-    fn initialize(&mut self, path: Path, value: &Expr) {
+    pub(crate) fn initialize(&mut self, path: Path, value: &Expr) {
         let path = Path { node: value.node, ..path };
         match &value.kind {
             ExprKind::Array(items) => self.initialize_elements(path, items),

@@ -3,15 +3,17 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_base::{Language, Name, NameKey, NodeId, Part, Problem, Rule, Semantics, Severity};
 use scanproof_ir::{Body, InstrId, Op, Status};
-use scanproof_model::{Model, PouId, Scope, Symbol, VarId};
+use scanproof_model::{Model, Pou, PouId, Scope, Symbol, TypeId, VarId};
 
 use crate::builder::Builder;
+use crate::resolution::Resolution;
 use crate::stmt::{Control, Wires};
 
 pub(crate) struct Lowerer<'m> {
-    pub(crate) model: &'m Model,
+    pub(crate) model: &'m dyn Model,
     pub(crate) semantics: &'static Semantics,
-    pub(crate) pou: PouId,
+    /// `None` in the declaration of a type or a global.
+    pub(crate) pou: Option<PouId>,
     pub(crate) scope: Scope,
     pub(crate) code: Builder,
     pub(crate) control: Control,
@@ -28,18 +30,28 @@ pub(crate) struct Lowerer<'m> {
     pub(crate) lenient: bool,
     /// In an operand of which only the type counts.
     pub(crate) unevaluated: bool,
+    /// In a declaration, where nothing runs: no operand needs to be skipped, and no check function is called.
+    pub(crate) at_compile_time: bool,
+    /// The enumeration whose enumerators hide all other names.
+    pub(crate) own_enumeration: Option<TypeId>,
+    /// `Some` while it is noted what each name stands for.
+    pub(crate) resolutions: Option<Vec<Resolution>>,
     problems: Vec<Problem>,
     reported_names: FxHashSet<(Rule, NameKey)>,
     broken_syntax: bool,
 }
 
 impl<'m> Lowerer<'m> {
-    pub(crate) fn new(model: &'m Model, pou: PouId) -> Self {
+    pub(crate) fn new(model: &'m dyn Model, pou: PouId) -> Self {
+        Self { pou: Some(pou), ..Self::in_scope(model, model.pou(pou).scope) }
+    }
+
+    pub(crate) fn in_scope(model: &'m dyn Model, scope: Scope) -> Self {
         Self {
             model,
             semantics: model.semantics(),
-            pou,
-            scope: model.pou(pou).scope,
+            pou: scope.pou,
+            scope,
             code: Builder::default(),
             control: Control::default(),
             wires: Wires::default(),
@@ -50,13 +62,29 @@ impl<'m> Lowerer<'m> {
             check_functions: Default::default(),
             lenient: false,
             unevaluated: false,
+            at_compile_time: false,
+            own_enumeration: None,
+            resolutions: None,
             problems: Vec::new(),
             reported_names: FxHashSet::default(),
             broken_syntax: false,
         }
     }
 
-    pub(crate) fn finish(mut self, part: Part, language: Language) -> Body {
+    pub(crate) fn own_pou(&self) -> Option<&'m Pou> {
+        Some(self.model.pou(self.pou?))
+    }
+
+    /// The block or program whose variables the code works on.
+    pub(crate) fn own_block(&self) -> Option<PouId> {
+        Some(self.model.container(self.pou?))
+    }
+
+    pub(crate) fn this_type(&self) -> TypeId {
+        self.own_pou().map_or(TypeId::UNKNOWN, |pou| pou.this_type)
+    }
+
+    pub(crate) fn finish(mut self, pou: PouId, part: Part, language: Language) -> Body {
         self.close_labels();
         self.code.resolve_labels();
         if self.broken_syntax {
@@ -70,8 +98,8 @@ impl<'m> Lowerer<'m> {
         code.blocks.shrink_to_fit();
         code.temps.shrink_to_fit();
         let body = Body {
-            pou: self.pou,
-            unit: self.model.pou(self.pou).unit,
+            pou,
+            unit: pou.unit(),
             part,
             language,
             status: self.status,
@@ -85,7 +113,7 @@ impl<'m> Lowerer<'m> {
             mentioned: self.mentioned,
             problems: self.problems,
         };
-        debug_assert_eq!(scanproof_ir::verify(self.model, &body), Ok(()), "in {}", self.model.qualified_name(self.pou));
+        debug_assert_eq!(scanproof_ir::verify(self.model, &body), Ok(()), "in {}", self.model.qualified_name(pou));
         body
     }
 
@@ -106,7 +134,7 @@ impl<'m> Lowerer<'m> {
 
     /// An error, unless the project was exported by a tool whose compiler we do not know.
     pub(crate) fn mismatch(&mut self, node: NodeId, message: impl Into<String>) {
-        let doubtful = self.model.partial && !self.semantics.names_a_compiler;
+        let doubtful = self.model.is_partial() && !self.semantics.names_a_compiler;
         self.report(Problem::new(
             Rule::TypeMismatch,
             if doubtful { Severity::Warning } else { Severity::Error },
@@ -118,9 +146,10 @@ impl<'m> Lowerer<'m> {
     /// Once for each `name` and POU.
     pub(crate) fn undefined(&mut self, node: NodeId, name: &str, message: String) {
         let key = NameKey::new(name);
-        let cause = format!("{}:{}", self.model.qualified_name(self.pou), key.as_str());
+        let pou = self.pou.map(|pou| self.model.qualified_name(pou)).unwrap_or_default();
+        let cause = format!("{pou}:{}", key.as_str());
         if !self.lenient && self.reported_names.insert((Rule::UndefinedName, key)) {
-            let severity = if self.model.partial { Severity::Warning } else { Severity::Error };
+            let severity = if self.model.is_partial() { Severity::Warning } else { Severity::Error };
             self.report(Problem { cause: Some(cause), ..Problem::new(Rule::UndefinedName, severity, node, message) });
         }
     }

@@ -4,7 +4,7 @@ mod member;
 
 use scanproof_base::{Name, NodeId, Rule};
 use scanproof_ir::Root;
-use scanproof_model::{Address, Model, NamespaceId, PouId, PouKind, Scope, Symbol, Type, TypeId};
+use scanproof_model::{Address, NamespaceId, PouId, PouKind, Scope, Symbol, Type, TypeId};
 use scanproof_syntax::ast::{Expr, ExprKind};
 
 use crate::access::Path;
@@ -38,11 +38,11 @@ impl Lowerer<'_> {
         let node = expr.node;
         match &expr.kind {
             ExprKind::Name(name) => match self.resolve_value(name) {
-                Some(symbol) => self.meaning_of(symbol, None, node),
+                Some(symbol) => self.meaning_of_name(name, symbol, node),
                 None => Meaning::Undefined(name.clone()),
             },
             ExprKind::GlobalName(name) => match self.model.resolve(Scope { pou: None, ..self.scope }, name) {
-                Some(symbol) => self.meaning_of(symbol, None, node),
+                Some(symbol) => self.meaning_of_name(name, symbol, node),
                 None => Meaning::Undefined(name.clone()),
             },
             ExprKind::Address(text) => Meaning::Place(match Address::parse(text.as_str()) {
@@ -73,6 +73,9 @@ impl Lowerer<'_> {
 
     /// Something with a value wins over a type or POU of the same name that is nearer.
     pub(crate) fn resolve_value(&mut self, name: &Name) -> Option<Symbol> {
+        if let Some(enumerator) = self.own_enumeration.and_then(|ty| self.model.member(ty, name)) {
+            return Some(enumerator);
+        }
         if let Some(&known) = self.value_names.get(name) {
             return known;
         }
@@ -87,6 +90,11 @@ impl Lowerer<'_> {
         found
     }
 
+    pub(crate) fn meaning_of_name(&mut self, name: &Name, symbol: Symbol, node: NodeId) -> Meaning {
+        self.note_use(node, name, symbol);
+        self.meaning_of(symbol, None, node)
+    }
+
     /// `receiver` is the instance or structure that the symbol is a member of, if it was named.
     pub(crate) fn meaning_of(&mut self, symbol: Symbol, receiver: Option<Path>, node: NodeId) -> Meaning {
         match symbol {
@@ -97,7 +105,7 @@ impl Lowerer<'_> {
             Symbol::Pou(id) => {
                 let pou = self.model.pou(id);
                 match (pou.kind, pou.instance) {
-                    (_, Some(_)) if self.model.container(self.pou) == id => Meaning::Place(self.this(node)),
+                    (_, Some(_)) if self.own_block() == Some(id) => Meaning::Place(self.this(node)),
                     (_, Some(instance)) => Meaning::Place(self.variable_path(instance, node)),
                     (PouKind::FunctionBlock | PouKind::Interface, _) => Meaning::Type(pou.this_type),
                     _ if self.class(pou.this_type) == Class::Unknown => Meaning::Routine(id, None),
@@ -140,7 +148,7 @@ impl Lowerer<'_> {
         match pointer.kind {
             ExprKind::This => Some(self.this(node)),
             ExprKind::Super => {
-                let base = self.model.pou(self.model.container(self.pou)).base;
+                let base = self.own_block().and_then(|block| self.model.pou(block).base);
                 let ty = base.map_or(TypeId::UNKNOWN, |base| self.model.pou(base).this_type);
                 Some(Path { ty, polymorphic: false, ..self.this(node) })
             }
@@ -170,10 +178,10 @@ impl Lowerer<'_> {
 
     /// Reports a name that nothing declares, as a fault or as a part of a missing library.
     pub(crate) fn undeclared(&mut self, name: Name, node: NodeId, hint: Hint) -> Path {
-        let open = self.model.pou(self.pou).open || self.model.pou(self.model.container(self.pou)).open;
+        let open = self.pou.into_iter().chain(self.own_block()).any(|pou| self.model.pou(pou).open);
         let from_library = match hint {
             Hint::Library => true,
-            Hint::Read => is_spelled_like_a_library_constant(name.as_str()) && uses_libraries(self.model),
+            Hint::Read => is_spelled_like_a_library_constant(name.as_str()) && self.model.uses_libraries(),
             Hint::Written => false,
         };
         // A property that is to be proved must not rest on a name that means nothing.
@@ -186,11 +194,6 @@ impl Lowerer<'_> {
         }
         Path::missing(name, node)
     }
-}
-
-/// Some exports list no libraries, and show them only by the types that they lack.
-fn uses_libraries(model: &Model) -> bool {
-    !model.libraries.is_empty() || (model.partial && model.findings.iter().any(|it| it.rule == Rule::MissingLibrary))
 }
 
 /// In capitals, or after a prefix: `DEFAULT_ADS_TIMEOUT`, `MC_Aborting`, `eMDP_Area`, `_TaskInfo`.

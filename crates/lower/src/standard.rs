@@ -12,6 +12,7 @@ use scanproof_model::TypeId;
 use smallvec::SmallVec;
 
 use self::table::Function;
+pub(crate) use self::table::signature;
 use crate::call::{Argument, Input, Outcome, Request};
 use crate::lowerer::Lowerer;
 use crate::operator::{Form, Usage};
@@ -59,7 +60,7 @@ impl Lowerer<'_> {
 
     /// Vendors and libraries have functions of their own under standard names.
     fn call_with_odd_arguments(&mut self, standard: &Standard, count: usize, request: &Request<'_>) -> Outcome {
-        if self.model.partial || request.drawn {
+        if self.model.is_partial() || request.drawn {
             self.missing_library(request.usage.node, &standard.name);
         } else {
             let plural = if count == 1 { "" } else { "s" };

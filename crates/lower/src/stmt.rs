@@ -74,8 +74,7 @@ impl Lowerer<'_> {
     }
 
     fn expression_statement(&mut self, expr: &Expr) {
-        let pou = self.model.pou(self.pou);
-        if let (PouKind::Transition, Some(result)) = (pou.kind, pou.result)
+        if let Some((PouKind::Transition, Some(result))) = self.own_pou().map(|pou| (pou.kind, pou.result))
             && !self.control.generated
         {
             if let Some(value) = self.result_of(expr) {

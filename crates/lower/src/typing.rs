@@ -228,7 +228,7 @@ impl Lowerer<'_> {
     /// Only a warning: editors that write the same files have moved on to compilers that convert by themselves.
     pub(crate) fn report_mixed_numbers(&mut self, term: Term, ty: TypeId, node: NodeId) {
         let (found, wanted) = (self.model.type_name(term.ty), self.model.type_name(ty));
-        let message = format!("{} does not convert {found} to {wanted} by itself", self.model.dialect.name());
+        let message = format!("{} does not convert {found} to {wanted} by itself", self.model.dialect().name());
         self.warn(Rule::TypeMismatch, node, message);
     }
 

@@ -52,7 +52,7 @@ fn values_at(text: &Text, name: TextRange) -> Option<(&'static str, BTreeSet<Str
     .or_else(|| listed("Here it is", |op| matches!(op, Op::Load { .. })))
 }
 
-fn describe(model: &Model, symbol: Symbol, name: &Name) -> Option<String> {
+fn describe(model: &dyn Model, symbol: Symbol, name: &Name) -> Option<String> {
     let type_name = || type_of(model, symbol).map(|ty| model.type_name(ty));
     Some(match symbol {
         Symbol::Variable(id) => variable(model, id),
@@ -74,7 +74,7 @@ fn describe(model: &Model, symbol: Symbol, name: &Name) -> Option<String> {
     })
 }
 
-fn variable(model: &Model, id: VarId) -> String {
+fn variable(model: &dyn Model, id: VarId) -> String {
     let variable = model.variable(id);
     let section = match variable.section {
         _ if variable.implicit => "",
@@ -98,11 +98,11 @@ fn variable(model: &Model, id: VarId) -> String {
     format!("{section}{qualifier}{} : {}{}", variable.name, model.type_name(variable.ty), value.unwrap_or_default())
 }
 
-fn lines(model: &Model, variables: &[VarId]) -> String {
+fn lines(model: &dyn Model, variables: &[VarId]) -> String {
     variables.iter().map(|&id| format!("\n    {}", variable(model, id))).collect()
 }
 
-fn signature(model: &Model, id: PouId) -> String {
+fn signature(model: &dyn Model, id: PouId) -> String {
     let pou = model.pou(id);
     let keyword = match pou.kind {
         PouKind::Program => "PROGRAM",

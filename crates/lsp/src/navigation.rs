@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use lsp_types::{Location, Position};
-use scanproof_base::{Name, NodeId, Part, Site, UnitId};
-use scanproof_engine::{Snapshot, SourceFile};
-use scanproof_model::{Origin, Symbol, Type};
-use scanproof_syntax::ast::{Ident, TypeKind, TypeRef};
+use scanproof_base::{Name, Part, Site, UnitId};
+use scanproof_engine::{Role, Snapshot, SourceFile};
+use scanproof_model::{Origin, Symbol};
 use scanproof_syntax::{SyntaxElement, SyntaxKind as K, SyntaxToken};
 
 use crate::meaning::{Text, canonical, name_of};
@@ -89,8 +88,10 @@ fn tokens_named<'a>(text: &Text, name: &'a Name) -> impl Iterator<Item = SyntaxT
 }
 
 fn uses_in(snapshot: &Snapshot, unit: UnitId, part: Part, name: &Name, wanted: Target) -> Vec<Span> {
-    let may_hold_name = snapshot.text(unit, part).to_uppercase().contains(name.key().as_str());
-    let Some(text) = may_hold_name.then(|| Text::new(snapshot, unit, part)).flatten() else { return Vec::new() };
+    if !may_hold(snapshot, unit, part, name) {
+        return Vec::new();
+    }
+    let Some(text) = Text::new(snapshot, unit, part) else { return Vec::new() };
     tokens_named(&text, name)
         .filter(|token| target(&text, token) == Some(wanted))
         .map(|token| text.span(&token))
@@ -108,59 +109,27 @@ fn declaration_of(text: &Text, token: &SyntaxToken, target: Target) -> Option<Sp
         Target::Symbol(Symbol::Variable(id)) => model.variable(id).site,
         Target::Symbol(Symbol::Pou(id)) => model.pou(id).site(),
         Target::Symbol(Symbol::Property { getter, setter }) => model.pou(getter.or(setter)?).site(),
-        Target::Symbol(Symbol::Type(_)) => declared_type(text, &name).map(|(site, _)| site)?,
-        Target::Symbol(Symbol::Enumerator { ty, .. }) => {
-            let Type::Enum(enumeration) = model.ty(ty) else { return None };
-            let (site, declared) = declared_type(text, &enumeration.name)
-                .or_else(|| inline_enumeration(text, &enumeration.name, &name))?;
-            Site { node: enumerator(declared, &name)?, ..site }
-        }
-        Target::Symbol(Symbol::Namespace(_)) => {
-            let (unit, ..) = text.snapshot.units().find(|(.., placed)| placed.unit.header.name.is(&name))?;
-            Site { unit, part: Part::Declaration, node: NodeId::ROOT }
+        Target::Symbol(symbol @ (Symbol::Type(_) | Symbol::Enumerator { .. } | Symbol::Namespace(_))) => {
+            definition_site(text.snapshot, &name, symbol)?
         }
     };
     Some(Span::of_site(text.snapshot, site))
 }
 
-/// The model keeps no place for a type, so it is found by its name: nearest to this text first.
-fn declared_type<'a>(text: &Text<'a>, name: &Name) -> Option<(Site, &'a TypeRef)> {
-    let candidates = units_by_nearness(text).into_iter().flat_map(|unit| {
-        text.snapshot.declaration(unit).types.iter().map(move |declared| (unit, &declared.name, &declared.ty))
-    });
-    first_named(candidates, name)
+/// The model keeps no place for these symbols, and an alias is the same symbol as its type but for its name.
+fn definition_site(snapshot: &Snapshot, name: &Name, symbol: Symbol) -> Option<Site> {
+    let part = Part::Declaration;
+    let mut units = snapshot
+        .units()
+        .filter(|&(unit, _, placed)| placed.unit.header.name.is(name) || may_hold(snapshot, unit, part, name));
+    units.find_map(|(unit, ..)| {
+        let mut resolutions = snapshot.resolutions(unit, part).into_iter();
+        let definition =
+            resolutions.find(|it| it.role == Role::Definition && it.symbol == symbol && it.name.is(name))?;
+        Some(Site { unit, part, node: definition.node })
+    })
 }
 
-/// An enumeration in a variable's declaration has the name of that variable.
-fn inline_enumeration<'a>(text: &Text<'a>, variable: &Name, value: &Name) -> Option<(Site, &'a TypeRef)> {
-    let candidates = units_by_nearness(text).into_iter().flat_map(|unit| {
-        let variables = text.snapshot.declaration(unit).sections.iter().flat_map(|section| &section.variables);
-        variables.map(move |declared| (unit, &declared.name, &declared.ty))
-    });
-    first_named(candidates.filter(|(.., ty)| enumerator(ty, value).is_some()), variable)
-}
-
-fn first_named<'a>(
-    mut candidates: impl Iterator<Item = (UnitId, &'a Ident, &'a TypeRef)>,
-    name: &Name,
-) -> Option<(Site, &'a TypeRef)> {
-    let (unit, ident, ty) = candidates.find(|(_, ident, _)| ident.name.is(name))?;
-    Some((Site { unit, part: Part::Declaration, node: ident.node }, ty))
-}
-
-fn units_by_nearness(text: &Text) -> Vec<UnitId> {
-    let header = |unit| &text.snapshot.unit(unit).1.unit.header;
-    let own = header(text.unit);
-    let mut units: Vec<_> = text.snapshot.units().map(|(unit, ..)| unit).collect();
-    units.sort_by_key(|&unit| {
-        let other = header(unit);
-        let is_around = unit == text.unit || own.owner.as_ref() == Some(&other.name);
-        (!is_around, other.application != own.application, other.namespace != own.namespace)
-    });
-    units
-}
-
-fn enumerator(ty: &TypeRef, name: &Name) -> Option<NodeId> {
-    let TypeKind::Enum { values, .. } = &ty.kind else { return None };
-    values.iter().find(|(value, _)| value.name.is(name)).map(|(value, _)| value.node)
+fn may_hold(snapshot: &Snapshot, unit: UnitId, part: Part, name: &Name) -> bool {
+    snapshot.text(unit, part).to_uppercase().contains(name.key().as_str())
 }

@@ -4,24 +4,33 @@ mod configuration;
 mod constant;
 mod declare;
 mod externals;
+mod index;
 mod inherit;
 mod initial;
 mod nesting;
 mod resolve;
 mod variables;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use scanproof_base::limits::MAX_DECLARATION_DEPTH;
 use scanproof_base::source::UnitHeader;
-use scanproof_base::{Dialect, Finding, Name, NodeId, Part, Rule, Severity, Site, UnitId};
+use scanproof_base::{Finding, NodeId, Part, Rule, Severity, Site, UnitId};
 use scanproof_syntax::ast;
 
-use crate::types::builtin_types;
-use crate::{Initializer, Model, Origin, Scope, Type, TypeId, VarId};
+use crate::id::first_id;
+use crate::project::UnitNumbers;
+use crate::types::BUILTIN_TYPES;
+use crate::{
+    DeclaredTypeId, Evaluator, Initializer, NamespaceId, Numbering, Origin, Pou, PouId, ProjectModel, Scope, Settings,
+    Type, TypeId, UnitItems, VarId, Variable,
+};
 
-/// One unit as the model sees it. Its place in the list is its `UnitId`.
+/// One unit as the model sees it.
 #[derive(Clone, Copy)]
 pub struct UnitDeclaration<'a> {
+    pub id: UnitId,
     pub header: &'a UnitHeader,
     pub declaration: &'a ast::Declaration,
     /// The state that its drawn body needs.
@@ -30,25 +39,18 @@ pub struct UnitDeclaration<'a> {
     pub origin: Origin,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Settings {
-    pub dialect: Dialect,
-    pub partial: bool,
-    pub libraries: Vec<Name>,
-}
-
-impl Model {
-    pub fn build(units: &[UnitDeclaration<'_>], settings: Settings) -> Self {
-        let mut builder = Builder::new(units, settings);
+impl ProjectModel {
+    /// The ids of `units` ascend.
+    pub fn build(units: &[UnitDeclaration<'_>], settings: Settings, evaluator: Evaluator) -> Self {
+        let mut builder = Builder::new(units, settings, evaluator);
         builder.declare_units();
         builder.link_inheritance();
         builder.resolve_declarations();
         builder.lay_out_types();
         builder.check_externals();
-        builder.model.index_members();
         builder.add_initializers();
         builder.read_configurations();
-        builder.model
+        builder.finish()
     }
 }
 
@@ -92,6 +94,8 @@ struct PendingVariable<'a> {
     context: Context,
     ty: Option<&'a ast::TypeRef>,
     source: Option<&'a ast::Variable>,
+    /// The start that its type gives it. Its own is unknown until it is worked out.
+    start_of_type: Initializer,
     typing: Progress,
     starting: Progress,
 }
@@ -103,68 +107,148 @@ struct PendingType<'a> {
     resolved: Resolved,
 }
 
+/// In step with the variables and types of a unit's items.
+#[derive(Default)]
+struct PendingUnit<'a> {
+    variables: Vec<PendingVariable<'a>>,
+    types: Vec<PendingType<'a>>,
+}
+
 struct Builder<'a> {
     units: &'a [UnitDeclaration<'a>],
-    model: Model,
-    /// By `UnitId`.
-    contexts: Vec<Context>,
-    /// By `VarId`.
-    variables: Vec<PendingVariable<'a>>,
-    declared_types: Vec<PendingType<'a>>,
+    evaluator: Evaluator,
+    model: ProjectModel,
+    /// In step with `units`.
+    pending: Vec<PendingUnit<'a>>,
+    /// As they were made.
+    types: Vec<TypeId>,
     /// Structures that extend another and do not have its fields yet.
     extensions: FxHashMap<TypeId, (Context, &'a ast::Ident)>,
-    interned: FxHashMap<Type, TypeId>,
-    /// By `TypeId`: how far its layout is, and how deep it nests.
-    nesting: Vec<(Progress, usize)>,
+    /// How far the layout of a type is, and how deep it nests.
+    nesting: FxHashMap<TypeId, (Progress, usize)>,
     depth: usize,
 }
 
 impl<'a> Builder<'a> {
-    fn new(units: &'a [UnitDeclaration<'a>], settings: Settings) -> Self {
-        let Settings { dialect, partial, libraries } = settings;
-        let types = builtin_types();
-        Self {
-            units,
-            interned: types.iter().enumerate().map(|(index, ty)| (ty.clone(), TypeId::new(index))).collect(),
-            model: Model { dialect, partial, libraries, types, ..Model::default() },
-            contexts: Vec::new(),
+    fn new(units: &'a [UnitDeclaration<'a>], settings: Settings, evaluator: Evaluator) -> Self {
+        let numbers = (0..).zip(units).map(|(unit, it)| (it.id, UnitNumbers { unit, ..UnitNumbers::default() }));
+        let empty = |unit: &UnitDeclaration<'_>| UnitItems {
+            id: unit.id,
+            scope: Scope { namespace: NamespaceId::PROJECT, pou: None },
+            pous: Default::default(),
             variables: Vec::new(),
-            declared_types: Vec::new(),
-            extensions: FxHashMap::default(),
-            nesting: Vec::new(),
-            depth: 0,
-        }
+            types: Vec::new(),
+            controller: None,
+        };
+        let types: Vec<_> = (0..BUILTIN_TYPES.len() as u32).map(TypeId).collect();
+        let model = ProjectModel {
+            settings,
+            numbering: Arc::new(Numbering { units: numbers.collect(), variable_count: 0 }),
+            units: units.iter().map(|unit| Arc::new(empty(unit))).collect(),
+            types: types.iter().zip(&*BUILTIN_TYPES).map(|(&id, ty)| (id, ty.clone().into())).collect(),
+            ..ProjectModel::default()
+        };
+        let pending = units.iter().map(|_| PendingUnit::default()).collect();
+        let (extensions, nesting) = Default::default();
+        Self { units, evaluator, model, pending, types, extensions, nesting, depth: 0 }
     }
 
     fn resolve_declarations(&mut self) {
-        for index in 0..self.declared_types.len() {
-            self.declared_type(index as u32);
+        for unit in self.units {
+            for index in 0..unit.declaration.types.len() as u32 {
+                self.declared_type(DeclaredTypeId { unit: unit.id, index });
+            }
         }
-        // An anonymous structure adds its fields while this runs.
-        let mut next = 0;
-        while next < self.variables.len() {
-            self.start_variable(VarId::new(next));
-            next += 1;
+        for (position, unit) in self.units.iter().enumerate() {
+            // An anonymous structure adds its fields while this runs.
+            let mut next = 0;
+            while next < self.pending[position].variables.len() {
+                self.start_variable(VarId::new(unit.id, next));
+                next += 1;
+            }
         }
     }
 
-    /// A type that equals no other.
-    fn add_type(&mut self, ty: Type) -> TypeId {
-        self.model.types.push(ty);
-        TypeId::new(self.model.types.len() - 1)
+    fn finish(mut self) -> ProjectModel {
+        self.index_members();
+        self.note_presets();
+        let mut model = self.model;
+        let lacks_types = model.findings.iter().any(|it| it.rule == Rule::MissingLibrary);
+        model.uses_libraries = model.settings.lists_libraries || (model.settings.partial && lacks_types);
+        let numbering = Arc::make_mut(&mut model.numbering);
+        for unit in &model.units {
+            numbering.units.entry(unit.id).or_default().first_variable = numbering.variable_count as u32;
+            numbering.variable_count += unit.variables.len();
+        }
+        for (number, pou) in (0..).zip(&model.pous) {
+            numbering.units.entry(pou.unit()).or_default().pous[pou.role()] = number;
+        }
+        model
+    }
+
+    fn source(&self, unit: UnitId) -> &'a UnitDeclaration<'a> {
+        &self.units[self.model.position(unit)]
+    }
+
+    fn context(&self, unit: UnitId) -> Context {
+        Context { unit, part: Part::Declaration, scope: self.model.unit(unit).scope }
+    }
+
+    fn unit_mut(&mut self, id: UnitId) -> &mut UnitItems {
+        let position = self.model.position(id);
+        Arc::make_mut(&mut self.model.units[position])
+    }
+
+    fn variable_mut(&mut self, id: VarId) -> &mut Variable {
+        &mut self.unit_mut(id.unit()).variables[id.index_in_unit()]
+    }
+
+    fn pou_mut(&mut self, id: PouId) -> &mut Pou {
+        self.unit_mut(id.unit()).pous[id.role()].as_deref_mut().expect("a POU is added before its id is used")
+    }
+
+    fn type_mut(&mut self, id: TypeId) -> &mut crate::TypeInfo {
+        self.model.types.get_mut(&id).expect("a type is added before its id is used")
+    }
+
+    fn pending(&self, id: VarId) -> &PendingVariable<'a> {
+        &self.pending[self.model.position(id.unit())].variables[id.index_in_unit()]
+    }
+
+    fn pending_mut(&mut self, id: VarId) -> &mut PendingVariable<'a> {
+        &mut self.pending[self.model.position(id.unit())].variables[id.index_in_unit()]
+    }
+
+    fn pending_type(&self, id: DeclaredTypeId) -> &PendingType<'a> {
+        &self.pending[self.model.position(id.unit)].types[id.index as usize]
+    }
+
+    fn pending_type_mut(&mut self, id: DeclaredTypeId) -> &mut PendingType<'a> {
+        &mut self.pending[self.model.position(id.unit)].types[id.index as usize]
+    }
+
+    /// A structure or enumeration, which equals no other type.
+    fn add_type(&mut self, context: Context, name: &scanproof_base::Name, ty: Type) -> TypeId {
+        let id = TypeId(first_id(&(context.unit, name), |id| !self.model.types.contains_key(&TypeId(id))));
+        self.model.types.insert(id, ty.into());
+        self.types.push(id);
+        id
     }
 
     fn intern(&mut self, ty: Type) -> TypeId {
-        if let Some(&id) = self.interned.get(&ty) {
-            return id;
+        if let Some(builtin) = BUILTIN_TYPES.iter().position(|builtin| *builtin == ty) {
+            return TypeId(builtin as u32);
         }
-        let id = self.add_type(ty.clone());
-        self.interned.insert(ty, id);
+        let id = TypeId(first_id(&ty, |id| self.model.types.get(&TypeId(id)).is_none_or(|known| known.ty == ty)));
+        self.model.types.entry(id).or_insert_with(|| {
+            self.types.push(id);
+            ty.into()
+        });
         id
     }
 
     fn report(&mut self, finding: Finding) {
-        if self.units[finding.site.unit.index()].origin == Origin::Project {
+        if self.source(finding.site.unit).origin == Origin::Project {
             self.model.findings.push(finding);
         }
     }

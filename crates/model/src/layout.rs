@@ -6,7 +6,7 @@ use crate::{Model, Repr, SectionKind, Type, TypeId, VarId};
 const ADDRESS_BYTES: u64 = 8;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Layout {
+pub struct Layout {
     size: u64,
     alignment: u64,
     /// The same on every target: no padding, no address and nothing unknown inside.
@@ -21,21 +21,21 @@ impl Layout {
     }
 }
 
-impl Model {
+impl dyn Model + '_ {
     /// In bytes. An in-out field takes the room of an address, and an instance has an 8-byte header.
     pub fn size_of(&self, ty: TypeId) -> u64 {
-        self.layouts[ty.index()].size
+        self.layout(ty).size
     }
 
     /// The size, if every target agrees on it.
     pub fn portable_size_of(&self, ty: TypeId) -> Option<u64> {
-        let layout = &self.layouts[ty.index()];
+        let layout = self.layout(ty);
         layout.portable.then_some(layout.size)
     }
 
     /// The offset of each of [`Model::fields`]. A field has the same offset in every type that inherits it.
     pub fn field_offsets(&self, ty: TypeId) -> &[u64] {
-        &self.layouts[ty.index()].offsets
+        &self.layout(ty).offsets
     }
 
     /// Lays out a type whose parts are laid out.
@@ -46,7 +46,7 @@ impl Model {
                 Layout { size: (u64::from(*capacity) + 1) * unit, ..Layout::scalar(unit, true) }
             }
             (Type::Array { bounds, element, .. }, _) => {
-                let element = &self.layouts[element.index()];
+                let element = self.layout(*element);
                 let size = element.size.saturating_mul(bounds.map_or(0, |bounds| bounds.count()));
                 Layout { size, ..Layout::scalar(element.alignment, element.portable && bounds.is_some()) }
             }
@@ -64,7 +64,7 @@ impl Model {
         let pad = |size: u64, alignment: u64| size.checked_next_multiple_of(alignment.max(1)).unwrap_or(u64::MAX);
         for variable in fields.iter().map(|&field| self.variable(field)) {
             let ty = if variable.section == SectionKind::InOut { TypeId::POINTER } else { variable.ty };
-            let field = &self.layouts[ty.index()];
+            let field = self.layout(ty);
             let offset = if union { 0 } else { pad(layout.size, field.alignment) };
             // A BOOL field may have been declared BIT, which packs.
             layout.portable &= field.portable && ty != TypeId::BOOL && (union || offset == layout.size);

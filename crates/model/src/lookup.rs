@@ -1,15 +1,10 @@
 //! What a name means at one place.
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Name, NameKey, define_id};
+use scanproof_base::{Name, NameKey};
 use smallvec::SmallVec;
 
-use crate::{Model, Owner, PouId, PouKind, Type, TypeId, VarId};
-
-define_id! {
-    /// An application, a NAMESPACE or a named list of globals.
-    NamespaceId
-}
+use crate::{DeclaredTypeId, Model, NamespaceId, Owner, PouId, PouKind, Type, TypeId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Scope {
@@ -39,45 +34,36 @@ pub enum Symbol {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entry {
     Symbol(Symbol),
-    DeclaredType(u32),
-    Enumerator { declared_type: u32, index: u32 },
+    DeclaredType(DeclaredTypeId),
+    Enumerator { declared_type: DeclaredTypeId, index: u32 },
 }
 
-/// One name can have several meanings, as in `ton : TON`.
+/// The names inside a POU. One can have several meanings, as that of a property and of a variable.
 pub(crate) type Table = FxHashMap<NameKey, SmallVec<[Entry; 1]>>;
 
-#[derive(Debug, Default, PartialEq)]
+/// One meaning of a name in a namespace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub(crate) namespace: NamespaceId,
+    pub(crate) precedence: Precedence,
+    pub(crate) entry: Entry,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Precedence {
+    Normal,
+    /// Consulted last: enumerators, and the variables of lists that ask to be qualified.
+    Fallback,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Namespace {
     pub name: Name,
     pub(crate) parent: Option<NamespaceId>,
-    pub(crate) table: Table,
-    /// Consulted last: enumerators, and the variables of lists that ask to be qualified.
-    pub(crate) fallback: Table,
     pub(crate) usings: Vec<NamespaceId>,
 }
 
-#[derive(Debug, Default, PartialEq)]
-pub(crate) struct Names {
-    pub(crate) namespaces: Vec<Namespace>,
-    /// By `PouId`: its variables, externals and members.
-    pub(crate) pous: Vec<Table>,
-    pub(crate) declared_types: Vec<TypeId>,
-    /// Of the structures and enumerations that are too long to search.
-    pub(crate) members: FxHashMap<TypeId, FxHashMap<NameKey, Symbol>>,
-    /// By `UnitId`.
-    pub(crate) unit_pous: Vec<Option<PouId>>,
-}
-
-impl Model {
-    pub fn namespace(&self, id: NamespaceId) -> &Namespace {
-        &self.names.namespaces[id.index()]
-    }
-
-    /// The POU whose body a unit holds.
-    pub fn pou_of_unit(&self, unit: scanproof_base::UnitId) -> Option<PouId> {
-        self.names.unit_pous.get(unit.index()).copied().flatten()
-    }
-
+impl dyn Model + '_ {
     /// The nearest meaning of a name. Inside a function its own name is its result.
     pub fn resolve(&self, scope: Scope, name: &Name) -> Option<Symbol> {
         self.resolve_where(scope, name, |_| true)
@@ -91,11 +77,16 @@ impl Model {
 
     /// Resolves a type name that may be dotted. Elementary types, blocks and interfaces are types too.
     pub fn resolve_type(&self, scope: Scope, path: &str) -> Option<TypeId> {
-        TypeId::elementary(path).or_else(|| match self.symbol(self.find_type_entry(scope, path)?) {
+        TypeId::elementary(path).or_else(|| match self.resolve_type_name(scope, path)? {
             Symbol::Type(ty) => Some(ty),
             Symbol::Pou(pou) => Some(self.pou(pou).this_type),
             _ => None,
         })
+    }
+
+    /// The declared type, block, program or interface that a name means, which may be dotted.
+    pub fn resolve_type_name(&self, scope: Scope, path: &str) -> Option<Symbol> {
+        self.find_type_entry(scope, path).map(|entry| self.symbol(entry))
     }
 
     /// How code in `scope` names a static variable: bare if it can, and otherwise through its list or POU.
@@ -108,8 +99,9 @@ impl Model {
         if let Owner::Pou(pou) = variable.owner {
             return format!("{}.{name}", self.qualified_name(pou));
         }
-        let mut namespaces = (0..self.names.namespaces.len()).map(NamespaceId::new);
-        let home = namespaces.rfind(|&id| self.namespace_member(id, name) == Some(symbol));
+        // A variable is entered in its own list before the namespaces around it.
+        let mut namespaces = self.bindings(&name.key()).iter().map(|binding| binding.namespace);
+        let home = namespaces.find(|&id| self.namespace_member(id, name) == Some(symbol));
         let outward = std::iter::successors(home, |&id| self.namespace(id).parent).map(|id| &self.namespace(id).name);
         let path = outward.filter(|it| !it.as_str().is_empty()).fold(String::new(), |path, it| format!("{it}.{path}"));
         if path.is_empty() { format!(".{name}") } else { format!("{path}{name}") }
@@ -122,10 +114,10 @@ impl Model {
 
     /// A field, method, action or property of a type, inherited ones included, or one of its enumerators.
     pub fn member(&self, ty: TypeId, name: &Name) -> Option<Symbol> {
-        if let Some(members) = self.names.members.get(&ty) {
-            return members.get(&name.key()).copied();
-        }
         match self.ty(ty) {
+            Type::Struct(_) | Type::Enum(_) if let Some(members) = &self.type_info(ty).members => {
+                members.get(&name.key()).copied()
+            }
             Type::Struct(structure) => structure
                 .fields
                 .iter()
@@ -138,26 +130,6 @@ impl Model {
             }
             Type::Instance(pou) | Type::Interface(pou) => self.pou_member(*pou, name),
             _ => None,
-        }
-    }
-
-    /// Runs once all types are complete.
-    pub(crate) fn index_members(&mut self) {
-        const SHORT: usize = 16;
-        for ty in (0..self.types.len()).map(TypeId::new) {
-            let members = match self.ty(ty) {
-                Type::Struct(it) if it.fields.len() > SHORT => {
-                    it.fields.iter().map(|&field| (self.variable(field).name.key(), Symbol::Variable(field))).collect()
-                }
-                Type::Enum(it) if it.values.len() > SHORT => {
-                    let numbered = it.values.iter().enumerate().rev();
-                    numbered
-                        .map(|(index, (name, _))| (name.key(), Symbol::Enumerator { ty, index: index as u32 }))
-                        .collect()
-                }
-                _ => continue,
-            };
-            self.names.members.insert(ty, members);
         }
     }
 
@@ -175,21 +147,27 @@ impl Model {
     }
 
     pub(crate) fn symbol(&self, entry: Entry) -> Symbol {
-        let declared = |index: u32| self.names.declared_types[index as usize];
         match entry {
             Entry::Symbol(symbol) => symbol,
-            Entry::DeclaredType(index) => Symbol::Type(declared(index)),
-            Entry::Enumerator { declared_type, index } => Symbol::Enumerator { ty: declared(declared_type), index },
+            Entry::DeclaredType(id) => Symbol::Type(self.declared_type(id)),
+            Entry::Enumerator { declared_type, index } => {
+                Symbol::Enumerator { ty: self.declared_type(declared_type), index }
+            }
         }
     }
 
     pub(crate) fn find_entry(&self, scope: Scope, key: &NameKey, accept: Accept<'_>) -> Option<Entry> {
         let mut pous = std::iter::successors(scope.pou, |&pou| self.pou(pou).owner);
+        if let Some(entry) = pous.find_map(|pou| self.pou_entry(pou, key, accept)) {
+            return Some(entry);
+        }
+        let bindings = self.bindings(key);
+        if bindings.is_empty() {
+            return None;
+        }
         let outward = || std::iter::successors(Some(scope.namespace), |&id| self.namespace(id).parent);
         let visible = || outward().flat_map(|id| std::iter::once(id).chain(self.namespace(id).usings.iter().copied()));
-        pous.find_map(|pou| self.pou_entry(pou, key, accept))
-            .or_else(|| visible().find_map(|id| first(&self.namespace(id).table, key, accept)))
-            .or_else(|| visible().find_map(|id| first(&self.namespace(id).fallback, key, accept)))
+        PRECEDENCES.into_iter().find_map(|precedence| visible().find_map(|id| bound(bindings, id, precedence, accept)))
     }
 
     pub(crate) fn find_type_entry(&self, scope: Scope, path: &str) -> Option<Entry> {
@@ -222,7 +200,7 @@ impl Model {
         [NamespaceId::LIBRARIES, NamespaceId::STANDARD].into_iter().find_map(|id| self.namespace_entry(id, key, accept))
     }
 
-    pub(crate) fn find_namespace(&self, scope: Scope, path: &str) -> Option<NamespaceId> {
+    pub fn find_namespace(&self, scope: Scope, path: &str) -> Option<NamespaceId> {
         let mut is_namespace = |entry| matches!(entry, Entry::Symbol(Symbol::Namespace(_)));
         let mut found = None;
         for key in path.split('.').map(NameKey::new) {
@@ -237,15 +215,15 @@ impl Model {
     }
 
     pub(crate) fn namespace_entry(&self, id: NamespaceId, key: &NameKey, accept: Accept<'_>) -> Option<Entry> {
-        let namespace = self.namespace(id);
-        first(&namespace.table, key, accept).or_else(|| first(&namespace.fallback, key, accept))
+        let bindings = self.bindings(key);
+        PRECEDENCES.into_iter().find_map(|precedence| bound(bindings, id, precedence, accept))
     }
 
     pub(crate) fn pou_entry(&self, pou: PouId, key: &NameKey, accept: Accept<'_>) -> Option<Entry> {
-        let own = self.lineage(pou).find_map(|pou| first(&self.names.pous[pou.index()], key, accept));
+        let own = self.lineage(pou).find_map(|pou| first(&self.pou(pou).names, key, accept));
         own.or_else(|| {
             let interfaces = if self.pou(pou).kind == PouKind::Interface { &self.pou(pou).interfaces[..] } else { &[] };
-            interfaces.iter().find_map(|interface| first(&self.names.pous[interface.index()], key, accept))
+            interfaces.iter().find_map(|interface| first(&self.pou(*interface).names, key, accept))
         })
     }
 }
@@ -258,6 +236,13 @@ impl NamespaceId {
 }
 
 pub(crate) type Accept<'a> = &'a mut dyn FnMut(Entry) -> bool;
+
+const PRECEDENCES: [Precedence; 2] = [Precedence::Normal, Precedence::Fallback];
+
+fn bound(bindings: &[Binding], namespace: NamespaceId, precedence: Precedence, accept: Accept<'_>) -> Option<Entry> {
+    let here = bindings.iter().filter(|it| it.namespace == namespace && it.precedence == precedence);
+    here.map(|binding| binding.entry).find(|&entry| accept(entry))
+}
 
 fn first(table: &Table, key: &NameKey, accept: Accept<'_>) -> Option<Entry> {
     table.get(key)?.iter().copied().find(|&entry| accept(entry))

@@ -1,10 +1,9 @@
-//! Everything that can be called, and the tasks that call it.
+//! Everything that can be called.
 
-use scanproof_base::{Name, NodeId, Part, Site, UnitId, define_id};
+use scanproof_base::{Name, NodeId, Part, Site, UnitId};
 
-use crate::{Model, Scope, TypeId, VarId};
-
-define_id!(PouId);
+use crate::lookup::Table;
+use crate::{KnownItem, Model, PouId, Scope, TypeId, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PouKind {
@@ -45,8 +44,6 @@ pub struct Pou {
     pub base: Option<PouId>,
     /// Those it implements, or an interface extends.
     pub interfaces: Vec<PouId>,
-    /// The POUs that extend or implement it directly.
-    pub derived: Vec<PouId>,
     /// Its own methods, accessors, actions and transitions.
     pub members: Vec<PouId>,
     /// What it declares itself, in order, with `result` and without externals.
@@ -70,6 +67,9 @@ pub struct Pou {
     pub open: bool,
     /// Code drawn inside a chart.
     pub inline: bool,
+    pub known: Option<KnownItem>,
+    /// Its variables, externals and members.
+    pub(crate) names: Table,
 }
 
 impl Pou {
@@ -79,29 +79,7 @@ impl Pou {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Task {
-    pub name: Name,
-    pub site: Site,
-    pub interval_nanoseconds: Option<i128>,
-    pub priority: Option<i128>,
-    /// The variable whose edge starts it.
-    pub trigger: Option<VarId>,
-    /// Tasks of different applications or configurations share no variable.
-    pub group: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ProgramInstance {
-    pub name: Name,
-    pub site: Site,
-    /// `None` if the project does not hold it.
-    pub program: Option<PouId>,
-    /// An index into [`Model::tasks`].
-    pub task: Option<usize>,
-}
-
-impl Model {
+impl dyn Model + '_ {
     /// `Pou`, `Pou.Method` or `Pou.Property.Get`.
     pub fn qualified_name(&self, id: PouId) -> String {
         let pou = self.pou(id);
@@ -112,14 +90,6 @@ impl Model {
             (Some(owner), PouKind::Setter) => format!("{owner}.{}.Set", pou.name),
             (Some(owner), _) => format!("{owner}.{}", pou.name),
         }
-    }
-
-    /// The first POU with this qualified name, the project's own before any other.
-    pub fn find_pou(&self, name: &str) -> Option<PouId> {
-        let name = Name::new(name);
-        let named =
-            self.pous().filter(|(id, pou)| pou.kind != PouKind::Initializer && name.is(self.qualified_name(*id)));
-        named.min_by_key(|(_, pou)| pou.origin != Origin::Project).map(|(id, _)| id)
     }
 
     /// The block or program whose variables a POU works on; a function stands for itself.
@@ -135,10 +105,10 @@ impl Model {
     /// Every POU that extends or implements this one, directly or not.
     pub fn descendants(&self, id: PouId) -> Vec<PouId> {
         let mut found = std::collections::BTreeSet::new();
-        let mut pending = self.pou(id).derived.clone();
+        let mut pending = self.derived(id).to_vec();
         while let Some(pou) = pending.pop() {
             if found.insert(pou) {
-                pending.extend(&self.pou(pou).derived);
+                pending.extend(self.derived(pou));
             }
         }
         found.into_iter().collect()

@@ -1,12 +1,25 @@
 //! Data types.
 
-use scanproof_base::{IntType, Name, RealType, TimeKind, define_id};
+use std::sync::LazyLock;
 
-use crate::{Model, PouId, VarId};
+use rustc_hash::FxHashMap;
+use scanproof_base::{IntType, Name, NameKey, RealType, TimeKind};
 
-define_id! {
-    /// Aliases are resolved, and types written alike share one id.
-    TypeId
+use crate::{Layout, Model, PouId, Symbol, TypeId, VarId};
+
+/// A type with what follows from it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TypeInfo {
+    pub(crate) ty: Type,
+    pub(crate) layout: Layout,
+    /// Of a structure or enumeration that is too long to search.
+    pub(crate) members: Option<FxHashMap<NameKey, Symbol>>,
+}
+
+impl From<Type> for TypeInfo {
+    fn from(ty: Type) -> Self {
+        Self { ty, layout: Layout::default(), members: None }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -109,9 +122,8 @@ macro_rules! builtin_types {
 
         pub(crate) const BUILTIN_NAMES: &[&str] = &[$($name,)*];
 
-        pub(crate) fn builtin_types() -> Vec<Type> {
-            vec![$($ty,)*]
-        }
+        /// By `TypeId`.
+        pub(crate) static BUILTIN_TYPES: LazyLock<[Type; BUILTIN_NAMES.len()]> = LazyLock::new(|| [$($ty,)*]);
     };
 }
 
@@ -161,7 +173,7 @@ impl TypeId {
             ("__UXINT", TypeId::ULINT),
             ("__XWORD", TypeId::LWORD),
         ];
-        let proper = BUILTIN_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(Self::new);
+        let proper = BUILTIN_NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map(|id| Self(id as u32));
         proper.or_else(|| SYNONYMS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, id)| id))
     }
 
@@ -180,7 +192,12 @@ impl TypeId {
     }
 }
 
-impl Model {
+impl dyn Model + '_ {
+    #[inline]
+    pub fn ty(&self, id: TypeId) -> &Type {
+        BUILTIN_TYPES.get(id.0 as usize).unwrap_or_else(|| &self.type_info(id).ty)
+    }
+
     #[inline]
     pub fn repr(&self, ty: TypeId) -> Repr {
         match self.ty(ty) {
@@ -236,7 +253,7 @@ impl Model {
 
     /// The type as ST writes it.
     pub fn type_name(&self, ty: TypeId) -> String {
-        if let Some(name) = BUILTIN_NAMES.get(ty.index()) {
+        if let Some(name) = BUILTIN_NAMES.get(ty.0 as usize) {
             return (*name).to_owned();
         }
         match self.ty(ty) {
@@ -250,7 +267,7 @@ impl Model {
             Type::Reference(target) => format!("REFERENCE TO {}", self.type_name(*target)),
             Type::Instance(pou) | Type::Interface(pou) => self.pou(*pou).name.to_string(),
             Type::Bool | Type::Int(_) | Type::Bits(_) | Type::Real(_) | Type::Time(_) | Type::Char { .. } => {
-                BUILTIN_NAMES[TypeId::UNKNOWN.index()].to_owned()
+                BUILTIN_NAMES[Builtin::UNKNOWN as usize].to_owned()
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::VarId;
+use crate::{Repr, VarId};
 
 /// An elementary value. Reals compare by their bits.
 #[derive(Clone, Debug)]
@@ -14,6 +14,19 @@ pub enum Value {
     /// Already rounded to its type.
     Real(f64),
     String(Arc<str>),
+}
+
+impl Value {
+    /// FALSE, 0, 0.0 or the empty string.
+    pub fn zero(repr: Repr) -> Option<Self> {
+        match repr {
+            Repr::Bool => Some(Self::Bool(false)),
+            Repr::Int(_) | Repr::Address => Some(Self::Int(0)),
+            Repr::Real(_) => Some(Self::Real(0.0)),
+            Repr::String => Some(Self::String("".into())),
+            Repr::Aggregate | Repr::Unknown => None,
+        }
+    }
 }
 
 impl PartialEq for Value {
@@ -54,4 +67,18 @@ pub enum Initializer {
     Struct(Arc<[(VarId, Initializer)]>),
     /// Not constant, or from a missing library. See [`crate::Variable::computed`].
     Unknown,
+}
+
+impl Initializer {
+    /// That of an array's element, counted from 0.
+    pub fn element(&self, mut offset: u64) -> &Self {
+        let Self::Array(runs) = self else { return self };
+        for (count, element) in runs.iter() {
+            if offset < *count {
+                return element;
+            }
+            offset -= count;
+        }
+        &Self::Default
+    }
 }

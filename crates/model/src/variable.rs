@@ -1,15 +1,10 @@
 //! Variables, parameters and the fields of structures.
 
 use scanproof_base::diagram::Edge;
-use scanproof_base::{Name, Site, define_id};
+use scanproof_base::{Name, Site};
 use scanproof_syntax::ast;
 
-use crate::{Address, Initializer, Model, PouId, Scope, SectionKind, Symbol, Type, TypeId, Value};
-
-define_id! {
-    /// One declaration. A VAR_EXTERNAL has no id of its own: it is the global that it names.
-    VarId
-}
+use crate::{Address, Initializer, Model, PouId, Scope, SectionKind, Symbol, Type, TypeId, Value, VarId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Variable {
@@ -32,8 +27,6 @@ pub struct Variable {
     pub computed: Option<Box<Computed>>,
     /// Not declared by the user: state of a diagram, a function's result, ENO, a program's own instance.
     pub implicit: bool,
-    /// Another declaration reads it, as an array bound or an initial value.
-    pub read_by_declaration: bool,
     /// The configuration connects it to the outside, or an attribute links it there.
     pub exposed: bool,
 }
@@ -89,7 +82,7 @@ pub(crate) fn edge_detector_names(input: &Name) -> [Name; 2] {
     ["before", "edge"].map(|role| Name::new(format!("__{input}_{role}")))
 }
 
-impl Model {
+impl dyn Model + '_ {
     /// For an input declared R_EDGE or F_EDGE, the variables that hold its last value and its edge.
     pub fn edge_detector(&self, input: VarId) -> Option<(VarId, VarId)> {
         let variable = self.variable(input);

@@ -6,6 +6,7 @@ VAR_OUTPUT Q : BOOL; END_VAR
 Q := SEL(Q, XIN1 > XIN2 + EPS, NOT (XIN1 < XIN2 - EPS));
 END_FUNCTION_BLOCK
 
+{attribute 'known' := 'time-driven'}
 FUNCTION_BLOCK INTEGRAL
 VAR_INPUT RUN, R1 : BOOL; XIN, X0 : REAL; CYCLE : TIME; END_VAR
 VAR_OUTPUT Q : BOOL; XOUT : REAL; END_VAR
@@ -16,6 +17,7 @@ Q := NOT R1;
 END_FUNCTION_BLOCK
 
 (* The slope of the line that fits the last four samples best. *)
+{attribute 'known' := 'time-driven'}
 FUNCTION_BLOCK DERIVATIVE
 VAR_INPUT RUN : BOOL; XIN : REAL; CYCLE : TIME; END_VAR
 VAR_OUTPUT XOUT : REAL; END_VAR
@@ -29,6 +31,7 @@ Earlier := SEL(RUN, XIN, Previous);
 Previous := XIN;
 END_FUNCTION_BLOCK
 
+{attribute 'known' := 'time-driven'}
 FUNCTION_BLOCK PID
 VAR_INPUT AUTO : BOOL; PV, SP, X0, KP, TR, TD : REAL; CYCLE : TIME; END_VAR
 VAR_OUTPUT XOUT : REAL; END_VAR
@@ -40,6 +43,7 @@ Sum(AUTO, NOT AUTO, Deviation, TR * (X0 - Deviation), CYCLE);
 XOUT := KP * (Deviation + Sum.XOUT / TR + Slope.XOUT * TD);
 END_FUNCTION_BLOCK
 
+{attribute 'known' := 'time-driven'}
 FUNCTION_BLOCK RAMP
 VAR_INPUT RUN : BOOL; X0, X1 : REAL; TR, CYCLE : TIME; END_VAR
 VAR_OUTPUT BUSY : BOOL; XOUT : REAL; END_VAR

@@ -1,5 +1,6 @@
 (* Counts on from PDT while it is started. Otherwise it shows the controller's own clock, which starts in 1970. *)
 
+{attribute 'known' := 'time-driven'}
 FUNCTION_BLOCK RTC
 VAR_INPUT __START__ : BOOL; PDT : DT; END_VAR
 VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR

@@ -1,5 +1,6 @@
 (* One copy for each name of each duration type. MIN and MAX show an analysis that ET lies in 0..PT. *)
 
+{attribute 'known' := 'pulse'}
 FUNCTION_BLOCK __PREFIX__TP__SUFFIX__
 VAR_INPUT IN : BOOL; PT : __TYPE__; END_VAR
 VAR_OUTPUT Q : BOOL; ET : __TYPE__; END_VAR
@@ -17,6 +18,7 @@ END_IF;
 M := IN;
 END_FUNCTION_BLOCK
 
+{attribute 'known' := 'on-delay'}
 FUNCTION_BLOCK __PREFIX__TON__SUFFIX__
 VAR_INPUT IN : BOOL; PT : __TYPE__; END_VAR
 VAR_OUTPUT Q : BOOL; ET : __TYPE__; END_VAR
@@ -34,6 +36,7 @@ END_IF;
 M := IN;
 END_FUNCTION_BLOCK
 
+{attribute 'known' := 'off-delay'}
 FUNCTION_BLOCK __PREFIX__TOF__SUFFIX__
 VAR_INPUT IN : BOOL; PT : __TYPE__; END_VAR
 VAR_OUTPUT Q : BOOL; ET : __TYPE__; END_VAR

@@ -55,6 +55,6 @@ pub fn check_pou(facts: &dyn Facts, pou: PouId) -> Vec<Finding> {
 
 /// The findings that take the whole project to see.
 pub fn check_project(facts: &dyn Facts, summary: &ProjectFacts) -> Vec<Finding> {
-    let project = Project { facts, model: facts.model(), summary };
+    let project = Project { facts, model: facts.model().project(), summary };
     PROJECT_RULES.iter().inspect(|_| facts.checkpoint()).flat_map(|rule| rule(&project)).collect()
 }

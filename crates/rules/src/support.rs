@@ -9,14 +9,16 @@ use rustc_hash::FxHashSet;
 use scanproof_base::{Finding, NodeId, Rule, Severity, Site};
 use scanproof_dataflow::{Access, Cfg, Facts, ProjectFacts, Reaching, Slots, accesses};
 use scanproof_ir::{Body, InstrId, Op, Operand, Operator, Place, PlaceId, Projection, StoreKind, print};
-use scanproof_model::{Model, Origin, Owner, Pou, PouId, PouKind, SectionKind, Type, Value, VarId, Variable};
+use scanproof_model::{
+    KnownItem, Model, Origin, Owner, Pou, PouId, PouKind, ProjectModel, SectionKind, Type, Value, VarId, Variable,
+};
 
 use terms::Terms;
 
 /// One body with its analyses, each computed when a rule first asks for it.
 pub(crate) struct Flow<'a> {
     pub(crate) facts: &'a dyn Facts,
-    pub(crate) model: &'a Model,
+    pub(crate) model: &'a dyn Model,
     pub(crate) body: &'a Body,
     pub(crate) cfg: &'a Cfg,
     pub(crate) slots: &'a Slots<'a>,
@@ -110,7 +112,7 @@ impl<'a> Flow<'a> {
 /// The whole project, for the rules that need it.
 pub(crate) struct Project<'a> {
     pub(crate) facts: &'a dyn Facts,
-    pub(crate) model: &'a Model,
+    pub(crate) model: &'a ProjectModel,
     pub(crate) summary: &'a ProjectFacts,
 }
 
@@ -133,7 +135,7 @@ impl<'a> Occurrence<'a> {
     /// one that takes a value to know.
     pub(crate) fn steps(&self) -> impl Iterator<Item = Option<i128>> {
         self.place().projections.iter().map(|projection| match projection {
-            Projection::Field(field) => Some(field.0.into()),
+            Projection::Field(field) => Some(field.rank().into()),
             Projection::Index(Operand::Const(id)) => match self.body.constant(*id) {
                 Value::Int(index) => Some(*index),
                 _ => None,
@@ -199,7 +201,7 @@ impl<'a> Project<'a> {
         let is_reachable = |&id: &VarId| {
             let variable = self.model.variable(id);
             let in_program = matches!(variable.owner, Owner::Pou(it) if self.model.pou(it).kind == PouKind::Program);
-            self.model.partial && in_program && variable.section == SectionKind::Local
+            self.model.is_partial() && in_program && variable.section == SectionKind::Local
         };
         Some(variables.filter(is_reachable).collect::<FxHashSet<_>>())
             .filter(|it| it.len() >= SEVERAL)
@@ -239,7 +241,7 @@ pub(crate) fn is_fixed(place: &Place) -> bool {
 }
 
 /// Whether the variable starts as zeros that nobody asked for.
-pub(crate) fn starts_blank(model: &Model, variable: &Variable) -> bool {
+pub(crate) fn starts_blank(model: &dyn Model, variable: &Variable) -> bool {
     let mut pending = vec![variable];
     let mut seen = FxHashSet::default();
     while let Some(variable) = pending.pop() {
@@ -257,11 +259,11 @@ pub(crate) fn starts_blank(model: &Model, variable: &Variable) -> bool {
 
 /// The methods that the runtime calls on every instance.
 pub(crate) fn is_lifecycle_method(pou: &Pou) -> bool {
-    pou.kind == PouKind::Method && ["FB_init", "FB_reinit", "FB_exit"].iter().any(|name| pou.name.is(name))
+    pou.known.is_some_and(KnownItem::is_life_cycle_method)
 }
 
 /// Whether an instance of the block may do its work by being declared.
-pub(crate) fn acts_when_declared(model: &Model, block: PouId) -> bool {
+pub(crate) fn acts_when_declared(model: &dyn Model, block: PouId) -> bool {
     let acts = |pou: &Pou| pou.open || pou.members.iter().any(|&member| is_lifecycle_method(model.pou(member)));
     model.lineage(block).any(|pou| acts(model.pou(pou)))
 }

@@ -64,7 +64,7 @@ impl Failure {
         body.and_then(|body| self.describe(program.model(), body)).unwrap_or_else(|| "a check failed".to_owned())
     }
 
-    fn describe(&self, model: &Model, body: &Body) -> Option<String> {
+    fn describe(&self, model: &dyn Model, body: &Body) -> Option<String> {
         let op = &body.instruction(self.instruction).op;
         let operands = op.operands();
         let code = |operand| print::expression(model, body, operand);

@@ -100,7 +100,7 @@ impl Frame<'_> {
 
 pub(crate) struct Machine<'p> {
     pub(crate) program: &'p dyn Program,
-    pub(crate) model: &'p Model,
+    pub(crate) model: &'p dyn Model,
     pub(crate) settings: Settings,
     overflow: OverflowMode,
     pub(crate) memory: Memory<'p>,
@@ -130,7 +130,7 @@ impl<'p> Machine<'p> {
             settings,
             overflow: program.options().overflow,
             memory: Memory::new(model),
-            storage: storage::Storage::new(model),
+            storage: storage::Storage::default(),
             routines: FxHashMap::default(),
             depth: 0,
             spare_temps: Vec::new(),

@@ -33,7 +33,7 @@ struct LargeVariable {
 }
 
 pub(crate) struct Memory<'p> {
-    model: &'p Model,
+    model: &'p dyn Model,
     pub(crate) contents: Contents,
     /// The initial values of the small variables.
     pristine: Vec<u8>,
@@ -42,7 +42,7 @@ pub(crate) struct Memory<'p> {
 }
 
 impl<'p> Memory<'p> {
-    pub(crate) fn new(model: &'p Model) -> Self {
+    pub(crate) fn new(model: &'p dyn Model) -> Self {
         Self {
             model,
             contents: Contents::default(),

@@ -34,7 +34,7 @@ fn suggestion(nearest: Option<&Name>) -> String {
     nearest.map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }
 
-fn nearest(model: &Model, pou: PouId, path: &str) -> Option<Name> {
+fn nearest(model: &dyn Model, pou: PouId, path: &str) -> Option<Name> {
     let names = crate::declared_variables(model, pou).into_iter().map(|id| &model.variable(id).name);
     let distances = names.map(|name| (strsim::damerau_levenshtein(name.key().as_str(), &path.to_uppercase()), name));
     distances.min().filter(|(distance, _)| *distance <= path.len().div_ceil(3)).map(|(_, name)| name.clone())

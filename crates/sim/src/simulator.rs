@@ -22,21 +22,22 @@ pub struct Settings {
 impl Settings {
     pub const STEP_LIMIT: u64 = 10_000_000;
 
-    pub fn new(model: &Model, pou: PouId) -> Self {
+    pub fn new(model: &dyn Model, pou: PouId) -> Self {
         Self { cycle_time: default_cycle_time(model, pou), step_limit: Self::STEP_LIMIT, missing_code_is_inert: false }
     }
 }
 
 /// In nanoseconds: the interval of the first task that runs the POU as a program, or else 100 ms.
-pub fn default_cycle_time(model: &Model, pou: PouId) -> i128 {
-    let instances = model.instances.iter().filter(|instance| instance.program == Some(model.container(pou)));
-    let mut intervals = instances.filter_map(|instance| model.tasks.get(instance.task?)?.interval_nanoseconds);
+pub fn default_cycle_time(model: &dyn Model, pou: PouId) -> i128 {
+    let instances = model.project().instances.iter().filter(|instance| instance.program == Some(model.container(pou)));
+    let mut intervals =
+        instances.filter_map(|instance| model.project().tasks.get(instance.task?)?.interval_nanoseconds);
     intervals.find(|&interval| interval > 0).unwrap_or(100_000_000)
 }
 
 /// The elementary variables that a POU declares or inherits, with its result and its externals. A method or an
 /// action has those of its block as well.
-pub fn declared_variables(model: &Model, pou: PouId) -> Vec<VarId> {
+pub fn declared_variables(model: &dyn Model, pou: PouId) -> Vec<VarId> {
     let mut pous: Vec<PouId> = model.pou(pou).owner.map(|_| pou).into_iter().collect();
     pous.extend(model.lineage(model.container(pou)));
     let declared = pous.iter().rev().map(|&pou| model.pou(pou)).flat_map(|pou| {
@@ -134,7 +135,7 @@ impl<'p> Simulator<'p> {
         Ok(())
     }
 
-    pub fn model(&self) -> &'p Model {
+    pub fn model(&self) -> &'p dyn Model {
         self.machine.model
     }
 

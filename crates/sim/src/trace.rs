@@ -47,7 +47,7 @@ impl Trace {
             .flat_map(|row| row.values.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?))))
     }
 
-    pub fn to_csv(&self, model: &Model) -> String {
+    pub fn to_csv(&self, model: &dyn Model) -> String {
         let header = [CYCLE].into_iter().chain(self.columns.iter().map(|column| column.name.as_str()));
         let mut text = csv_line(header);
         for row in &self.rows {

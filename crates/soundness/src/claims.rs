@@ -52,7 +52,7 @@ impl Claim {
     }
 
     /// How the step contradicts the claim. Verdicts by callers hold only for a run that starts `from_root`.
-    pub(crate) fn refuted_by(&self, model: &Model, step: &Step<'_>, from_root: bool) -> Option<String> {
+    pub(crate) fn refuted_by(&self, model: &dyn Model, step: &Step<'_>, from_root: bool) -> Option<String> {
         if !self.is_reached {
             return Some("it runs, but is called unreachable".to_owned());
         }

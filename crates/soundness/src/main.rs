@@ -81,7 +81,7 @@ fn files(paths: &[String]) -> (Tally, usize) {
 fn test_file(path: &Path) -> Vec<Result<Tally, String>> {
     let Ok(compiled) = Compiled::try_from_file(path, None) else { return Vec::new() };
     Oracle::with(&compiled, |oracle| {
-        let outcomes = oracle.subjects().into_iter().map(|pou| oracle.test(pou, pou.0.into()));
+        let outcomes = (0..).zip(oracle.subjects()).map(|(seed, pou)| oracle.test(pou, seed));
         outcomes.map(|outcome| outcome.map_err(|violation| format!("{}: {violation}", path.display()))).collect()
     })
 }

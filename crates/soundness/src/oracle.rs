@@ -65,7 +65,7 @@ pub fn test_generated(program: &Generated, seed: u64) -> Result<Tally, Violation
     let unplaced = |message| Violation { pou: MAIN.to_owned(), line: 0, message };
     let test = || {
         let compiled = program.compile().map_err(|error| unplaced(format!("it does not compile: {error}")))?;
-        let main = compiled.model().find_pou(MAIN).ok_or_else(|| unplaced("it is missing".to_owned()))?;
+        let main = compiled.model().project().find_pou(MAIN).ok_or_else(|| unplaced("it is missing".to_owned()))?;
         Oracle::with(&compiled, |oracle| {
             if seed.is_multiple_of(4) {
                 ranges::test(oracle, main, seed)?;
@@ -99,7 +99,7 @@ impl<'a> Oracle<'a> {
             PouKind::Action => !self.values.pou_facts(id).called || self.values.pou_facts(id).called_from_outside,
             _ => true,
         };
-        let own = self.values.model().pous().filter(|(_, pou)| pou.origin == Origin::Project && !pou.inline);
+        let own = self.values.model().project().pous().filter(|(_, pou)| pou.origin == Origin::Project && !pou.inline);
         own.filter(|&(id, pou)| runs_alone(id, pou.kind) && self.values.body(id).is_some()).map(|(id, _)| id).collect()
     }
 
@@ -206,7 +206,7 @@ impl<'a> Oracle<'a> {
         let is_used = |pou| self.values.pou_facts(pou).called_from_outside;
         ![family, pou].into_iter().any(|it| self.values.pou_facts(it).called)
             && !members.into_iter().any(is_used)
-            && model.pou(family).derived.is_empty()
+            && model.derived(family).is_empty()
     }
 
     /// The inputs and in-outs of the POU, its located variables, and the globals that it can name.
@@ -220,8 +220,11 @@ impl<'a> Oracle<'a> {
             (is_open || variable.owner == Owner::Global) && !variable.is_fixed() && !variable.implicit
         };
         let read = &self.values.effects(pou).reads.shared;
-        let named =
-            model.variables().filter(|&(id, it)| it.owner == Owner::Global && read.contains(id)).map(|(id, _)| id);
+        let named = model
+            .project()
+            .variables()
+            .filter(|&(id, it)| it.owner == Owner::Global && read.contains(id))
+            .map(|(id, _)| id);
         let mut variables: Vec<VarId> = own.chain(named).filter(is_outer).collect();
         variables.sort_unstable();
         variables.dedup();

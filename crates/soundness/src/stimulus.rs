@@ -18,7 +18,7 @@ pub struct Stimulus {
 
 impl Stimulus {
     pub fn new(program: &dyn Program, seed: u64) -> Self {
-        let pous = program.model().pous().filter(|(_, pou)| pou.origin == Origin::Project);
+        let pous = program.model().project().pous().filter(|(_, pou)| pou.origin == Origin::Project);
         let values = pous.filter_map(|(id, _)| program.body(id)).flat_map(|body| &body.constants);
         let numbers = values.filter_map(|(_, value)| match *value {
             Value::Int(value) => Some(value as f64),
@@ -62,7 +62,7 @@ impl Stimulus {
     }
 
     /// A value that the type declares.
-    pub fn value(&mut self, model: &Model, ty: TypeId) -> Value {
+    pub fn value(&mut self, model: &dyn Model, ty: TypeId) -> Value {
         match (model.ty(ty), model.repr(ty)) {
             (Type::Enum(it), _) => Value::Int(self.rng.choice(&it.values).and_then(|(_, value)| *value).unwrap_or(0)),
             (Type::Subrange { bounds, .. }, _) => Value::Int(self.integer(bounds.low.into(), bounds.high.into())),

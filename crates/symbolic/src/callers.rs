@@ -13,7 +13,7 @@ impl Callers {
     pub fn new(facts: &dyn Facts) -> Self {
         let model = facts.model();
         let mut callers = FxHashMap::<PouId, Vec<PouId>>::default();
-        for (caller, _) in model.pous() {
+        for (caller, _) in model.project().pous() {
             for call in &facts.usage(caller).calls {
                 let callees =
                     if call.dispatch == Dispatch::Dynamic { model.overriders(call.callee) } else { vec![call.callee] };

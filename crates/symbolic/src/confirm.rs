@@ -42,7 +42,7 @@ pub struct Confirmation {
 impl Confirmation {
     pub fn new(facts: &dyn Facts, checks: &[CheckId]) -> Self {
         let (model, direct) = (facts.model(), Callers::new(facts));
-        let opaque = model.pous().any(|(pou, _)| facts.usage(pou).opaque);
+        let opaque = model.project().pous().any(|(pou, _)| facts.usage(pou).opaque);
         let (mut callers, mut uncovered) = (FxHashMap::default(), BTreeSet::new());
         let mut entries = BTreeMap::<PouId, Vec<CheckId>>::new();
         for &check in checks {

@@ -125,7 +125,7 @@ fn attempt<'a>(facts: &'a dyn Facts, request: Request<'a>, unrolling: u32) -> Re
 
 struct Executor<'a> {
     facts: &'a dyn Facts,
-    model: &'a Model,
+    model: &'a dyn Model,
     terms: Terms<'a>,
     cells: Cells<'a>,
     paths: Paths,

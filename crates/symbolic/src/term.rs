@@ -89,7 +89,7 @@ struct Node {
 }
 
 pub(crate) struct Terms<'m> {
-    pub model: &'m Model,
+    pub model: &'m dyn Model,
     nodes: Vec<Node>,
     ids: FxHashMap<(Kind, TypeId), Term>,
     unknowns: u32,
@@ -106,7 +106,7 @@ impl Kind {
 }
 
 impl<'m> Terms<'m> {
-    pub fn new(model: &'m Model) -> Self {
+    pub fn new(model: &'m dyn Model) -> Self {
         let mut terms = Self { model, nodes: Vec::new(), ids: FxHashMap::default(), unknowns: 0 };
         terms.constant(TypeId::BOOL, Value::Bool(false));
         terms.constant(TypeId::BOOL, Value::Bool(true));

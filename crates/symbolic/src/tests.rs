@@ -33,6 +33,7 @@ fn compile(text: &str, dialect: Dialect) -> (Compiled, PouId) {
     assert_eq!(errors, [], "in {text}");
     let own = compiled
         .model()
+        .project()
         .pous()
         .filter(|(_, it)| it.origin == Origin::Project && it.owner.is_none() && it.kind != PouKind::Initializer);
     let pou = own.last().unwrap().0;

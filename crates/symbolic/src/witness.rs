@@ -107,7 +107,7 @@ impl Script {
     }
 
     /// A line for each passage, which names only what changes.
-    pub fn describe(&self, model: &Model) -> Vec<String> {
+    pub fn describe(&self, model: &dyn Model) -> Vec<String> {
         let (mut lines, mut first, mut before) = (Vec::new(), 1, None);
         for Passage { pattern, cycles } in &self.passages {
             let last = first + cycles - 1;
@@ -126,7 +126,7 @@ impl Script {
         lines
     }
 
-    fn assignments(&self, model: &Model, inputs: &Inputs, wanted: impl Fn(usize) -> bool) -> String {
+    fn assignments(&self, model: &dyn Model, inputs: &Inputs, wanted: impl Fn(usize) -> bool) -> String {
         let written = self.columns.iter().zip(inputs).enumerate().filter(|&(index, _)| wanted(index));
         let texts = written.filter_map(|(_, (it, value))| {
             Some(format!("{} = {}", it.name, eval::display(model, it.ty, value.as_ref()?)))

@@ -7,13 +7,13 @@ use scanproof_base::source::Unit;
 use scanproof_base::{Dialect, Finding, Part, Site, TextRange, UnitId};
 use scanproof_import::{Content, Format, PlacedUnit};
 use scanproof_ir::{Body, Options, Program};
-use scanproof_model::{Model, Origin, PouId, PouKind, Settings, Symbol, UnitDeclaration, VarId};
+use scanproof_model::{Model, Origin, PouId, PouKind, ProjectModel, Settings, Symbol, UnitDeclaration, VarId};
 use scanproof_syntax::{Parsed, ast};
 
 pub struct Compiled {
     text: String,
     units: Vec<ParsedUnit>,
-    model: Model,
+    model: ProjectModel,
     bodies: Vec<Option<Body>>,
     options: Options,
 }
@@ -58,10 +58,10 @@ impl Compiled {
         let own = import.units.into_iter().map(|placed| (placed, Origin::Project));
         let all = own.chain(standard.content.units.into_iter().map(|placed| (placed, Origin::Standard)));
         let units: Vec<_> = all.map(|(placed, origin)| ParsedUnit::new(placed, origin, dialect)).collect();
-        let declarations: Vec<_> = units.iter().map(ParsedUnit::declaration).collect();
-        let model =
-            Model::build(&declarations, Settings { dialect, partial: import.partial, libraries: import.libraries });
-        let bodies = model.pous().map(|(id, pou)| units[pou.unit.index()].lower(&model, id)).collect();
+        let declarations: Vec<_> = (0..).zip(&units).map(|(id, unit)| unit.declaration(UnitId(id))).collect();
+        let settings = Settings { dialect, partial: import.partial, lists_libraries: !import.libraries.is_empty() };
+        let model = ProjectModel::build(&declarations, settings, scanproof_lower::evaluate);
+        let bodies = model.pous().map(|(id, pou)| units[pou.unit.0 as usize].lower(&model, id)).collect();
         Self { text: text.to_owned(), units, model, bodies, options: Options::default() }
     }
 
@@ -86,8 +86,7 @@ impl Compiled {
     /// What parsing, the model and lowering found.
     pub fn findings(&self) -> Vec<Finding> {
         let mut findings = self.model.findings.clone();
-        for (index, unit) in self.units.iter().enumerate() {
-            let id = UnitId::new(index);
+        for (id, unit) in (0..).map(UnitId).zip(&self.units) {
             findings.extend(unit.declaration.problems.iter().map(|problem| problem.at(id, Part::Declaration)));
             findings.extend(unit.body.iter().flat_map(|body| &body.problems).map(|it| it.at(id, Part::Body)));
         }
@@ -99,7 +98,7 @@ impl Compiled {
 
     /// From 1; 0 inside a standard block.
     pub fn line(&self, site: Site) -> u32 {
-        let unit = &self.units[site.unit.index()];
+        let unit = &self.units[site.unit.0 as usize];
         if unit.origin == Origin::Standard {
             return 0;
         }
@@ -111,7 +110,7 @@ impl Compiled {
 
     /// The code of a node.
     pub fn text(&self, site: Site) -> &str {
-        let unit = &self.units[site.unit.index()];
+        let unit = &self.units[site.unit.0 as usize];
         match (site.part, &unit.placed.unit.body) {
             (Part::Body, Some(body)) => &body.text[unit.span(site)],
             _ => &unit.placed.unit.declaration[unit.span(site)],
@@ -120,12 +119,12 @@ impl Compiled {
 }
 
 impl Program for Compiled {
-    fn model(&self) -> &Model {
+    fn model(&self) -> &dyn Model {
         &self.model
     }
 
     fn body(&self, pou: PouId) -> Option<&Body> {
-        self.bodies[pou.index()].as_ref()
+        self.bodies[self.model.numbering().of_pou(pou)].as_ref()
     }
 
     fn options(&self) -> &Options {
@@ -139,14 +138,15 @@ impl ParsedUnit {
         let declaration = scanproof_syntax::parse_declaration(declaration, header.kind, dialect);
         let body = body.as_ref().map(|body| scanproof_syntax::parse_body(body, dialect));
         let hidden = match body.as_ref().map(|body| &body.ast) {
-            Some(ast::Body::Diagram(diagram)) => scanproof_diagram::hidden_variables(diagram, header, dialect),
+            Some(ast::Body::Diagram(diagram)) => scanproof_lower::hidden_variables(diagram, header, dialect),
             _ => Vec::new(),
         };
         Self { placed, origin, declaration, body, hidden }
     }
 
-    fn declaration(&self) -> UnitDeclaration<'_> {
+    fn declaration(&self, id: UnitId) -> UnitDeclaration<'_> {
         UnitDeclaration {
+            id,
             header: &self.placed.unit.header,
             declaration: &self.declaration.ast,
             hidden: &self.hidden,
@@ -155,7 +155,7 @@ impl ParsedUnit {
         }
     }
 
-    fn lower(&self, model: &Model, pou: PouId) -> Option<Body> {
+    fn lower(&self, model: &dyn Model, pou: PouId) -> Option<Body> {
         if model.pou(pou).kind == PouKind::Initializer {
             return Some(scanproof_lower::lower_initializer(model, pou));
         }

@@ -61,7 +61,7 @@ impl Context {
     }
 
     /// What an input holds that a call leaves out.
-    pub(crate) fn omitted(model: &Model, parameter: VarId) -> Option<Estimate> {
+    pub(crate) fn omitted(model: &dyn Model, parameter: VarId) -> Option<Estimate> {
         let variable = model.variable(parameter);
         (variable.section == SectionKind::Input && variable.storage == Storage::Frame).then(|| {
             match &variable.initial {
@@ -89,7 +89,7 @@ impl Context {
     }
 
     /// Lists each input of the instance and each parameter of `entry` that the caller could not see.
-    pub(crate) fn list_the_rest(&mut self, model: &Model, family: PouId, entry: PouId) {
+    pub(crate) fn list_the_rest(&mut self, model: &dyn Model, family: PouId, entry: PouId) {
         let is_input = |&it: &VarId| model.variable(it).section == SectionKind::Input;
         let is_passed = |&it: &VarId| model.variable(it).section != SectionKind::Output;
         let inputs = model.pou(family).parameters.iter().copied().filter(is_input);
@@ -123,7 +123,7 @@ impl Context {
     }
 
     /// Leaves out the values that say nothing, so that equal uses have equal keys.
-    pub(crate) fn canonical(mut self, model: &Model) -> Self {
+    pub(crate) fn canonical(mut self, model: &dyn Model) -> Self {
         self.values.retain(|(parameter, value)| *value != free_value(model, model.variable(*parameter).ty));
         self
     }
@@ -141,7 +141,7 @@ impl Context {
         if self.state_is_unknown || !family::has_state(model, family) {
             return self.canonical(model);
         }
-        self.entries.retain(|&it| !family::is_constructor(model, it));
+        self.entries.retain(|&it| !model.is_constructor(it));
         for entry in family::callable(model, family) {
             let known = facts.pou_facts(entry);
             if !known.called || known.scheduled || (model.pou(family).open && !self.entries.contains(&entry)) {

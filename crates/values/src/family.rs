@@ -1,46 +1,41 @@
 //! A function, or a block or program with its members.
 
 use scanproof_dataflow::Facts;
-use scanproof_model::{Model, Origin, PouId, PouKind, Type, VarId};
+use scanproof_model::{KnownItem, Model, PouId, PouKind, VarId};
 
 /// Whether its variables last from call to call.
-pub(crate) fn has_state(model: &Model, family: PouId) -> bool {
+pub(crate) fn has_state(model: &dyn Model, family: PouId) -> bool {
     matches!(model.pou(family).kind, PouKind::FunctionBlock | PouKind::Program)
 }
 
 /// What it declares itself.
-pub(crate) fn own_pous(model: &Model, family: PouId) -> impl Iterator<Item = PouId> {
+pub(crate) fn own_pous(model: &dyn Model, family: PouId) -> impl Iterator<Item = PouId> {
     let pou = model.pou(family);
     std::iter::once(family).chain(pou.members.iter().copied()).chain(pou.initializer)
 }
 
-pub(crate) fn is_constructor(model: &Model, pou: PouId) -> bool {
-    model.pou(pou).kind == PouKind::Method && model.pou(pou).name.is("FB_init")
-}
-
-/// Whether it is TON or one of its kin.
-pub(crate) fn is_timer(model: &Model, block: PouId) -> bool {
-    let is_time = |&it: &VarId| matches!(model.ty(model.variable(it).ty), Type::Time(_));
-    model.pou(block).origin == Origin::Standard && model.pou(block).parameters.iter().any(is_time)
+/// Whether it is a standard block whose outputs change with time.
+pub(crate) fn is_timer(model: &dyn Model, block: PouId) -> bool {
+    matches!(model.pou(block).known, Some(KnownItem::Timer(_) | KnownItem::TimeDriven))
 }
 
 /// What runs once on each instance before its first cycle, in order.
-pub(crate) fn starters(model: &Model, family: PouId) -> impl Iterator<Item = PouId> {
+pub(crate) fn starters(model: &dyn Model, family: PouId) -> impl Iterator<Item = PouId> {
     let lineage: smallvec::SmallVec<[PouId; 2]> = model.lineage(family).collect();
     let initializers = lineage.clone().into_iter().rev().filter_map(|it| model.pou(it).initializer);
     let members = lineage.into_iter().rev().flat_map(|it| model.pou(it).members.iter().copied());
-    initializers.chain(members.filter(|&it| is_constructor(model, it)))
+    initializers.chain(members.filter(|&it| model.is_constructor(it)))
 }
 
 /// What can be called on an instance, inherited members included.
-pub(crate) fn callable(model: &Model, family: PouId) -> Vec<PouId> {
+pub(crate) fn callable(model: &dyn Model, family: PouId) -> Vec<PouId> {
     let body = model.lineage(family).find(|&it| model.pou(it).has_body || model.pou(it).kind == PouKind::Initializer);
     let inherited = model.lineage(family).skip(1).flat_map(|it| model.pou(it).members.iter().copied());
     let members =
         model.pou(family).members.iter().copied().chain(inherited.filter(|&it| model.dispatch(family, it) == Some(it)));
     let is_callable = |&it: &PouId| {
         let pou = model.pou(it);
-        pou.has_body && !pou.inline && pou.kind != PouKind::Initializer && !is_constructor(model, it)
+        pou.has_body && !pou.inline && pou.kind != PouKind::Initializer && !model.is_constructor(it)
     };
     let mut callable: Vec<_> = body.into_iter().chain(members.filter(is_callable)).collect();
     callable.sort_unstable();
@@ -54,7 +49,7 @@ pub(crate) fn is_helper(facts: &dyn Facts, family: PouId, member: PouId) -> bool
 }
 
 /// The parameter of `actual` that takes the place of one of `named`, which it overrides.
-pub(crate) fn corresponding(model: &Model, named: PouId, actual: PouId, parameter: VarId) -> Option<VarId> {
+pub(crate) fn corresponding(model: &dyn Model, named: PouId, actual: PouId, parameter: VarId) -> Option<VarId> {
     let (named, actual) = (model.pou(named), model.pou(actual));
     if std::ptr::eq(named, actual) || actual.fields.contains(&parameter) {
         return Some(parameter);

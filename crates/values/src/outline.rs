@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_dataflow::{Base, Facts, strong_components};
-use scanproof_model::{Initializer, Model, Origin, PouId, VarId};
+use scanproof_model::{Model, Origin, PouId};
 
 use crate::Values;
 
@@ -17,25 +17,25 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(facts: &dyn Facts) -> Self {
-        let (model, callees) = (facts.model(), callees(facts));
-        let components = strong_components(callees.len(), |family| callees[family].iter().map(|it| it.index()));
+        let (model, callees) = (facts.model().project(), callees(facts));
+        let components = strong_components(callees.len(), |family| callees[family].iter().copied());
         let mut is_needed: Vec<_> =
             model.pous().map(|(_, it)| it.origin == Origin::Project && it.owner.is_none()).collect();
         for component in components.iter().rev() {
             if component.iter().any(|&it| is_needed[it]) {
-                component.iter().flat_map(|&it| &callees[it]).for_each(|it| is_needed[it.index()] = true);
+                component.iter().flat_map(|&it| &callees[it]).for_each(|&it| is_needed[it] = true);
             }
         }
         let (mut outline, mut heights) = (Self::default(), vec![0; callees.len()]);
         for component in components.iter().filter(|it| is_needed[it[0]]) {
             let called = || component.iter().flat_map(|&it| &callees[it]);
-            let level = called().map(|it| heights[it.index()]).max().unwrap_or(0);
-            if called().any(|it| component.binary_search(&it.index()).is_ok()) {
-                outline.cyclic.extend(component.iter().copied().map(PouId::new));
+            let level = called().map(|&it| heights[it]).max().unwrap_or(0);
+            if called().any(|it| component.binary_search(it).is_ok()) {
+                outline.cyclic.extend(component.iter().map(|&number| model.pou_ids()[number]));
             }
             component.iter().for_each(|&it| heights[it] = level + 1);
             outline.levels.resize(outline.levels.len().max(level + 1), Vec::new());
-            outline.levels[level].extend(component.iter().copied().map(PouId::new));
+            outline.levels[level].extend(component.iter().map(|&number| model.pou_ids()[number]));
         }
         outline
     }
@@ -52,43 +52,25 @@ impl Outline {
             values.summary(family);
         }
     }
-
-    /// The members to which the declaration of some instance gives a start of their own.
-    pub fn presets(model: &Model) -> FxHashSet<VarId> {
-        let mut pending: Vec<_> = model.variables().map(|(_, it)| &it.initial).collect();
-        let (mut presets, mut seen) = (FxHashSet::default(), FxHashSet::default());
-        while let Some(initializer) = pending.pop() {
-            match initializer {
-                Initializer::Array(runs) if seen.insert(runs.as_ptr().addr()) => {
-                    pending.extend(runs.iter().map(|it| &it.1))
-                }
-                Initializer::Struct(fields) if seen.insert(fields.as_ptr().addr()) => {
-                    presets.extend(fields.iter().map(|it| it.0));
-                    pending.extend(fields.iter().map(|it| &it.1));
-                }
-                _ => {}
-            }
-        }
-        presets
-    }
 }
 
-/// By family: every family whose summary its analysis may ask for.
-fn callees(facts: &dyn Facts) -> Vec<Vec<PouId>> {
-    let model = facts.model();
+/// For each POU that is a family, the numbers of those whose summaries its analysis may ask for.
+fn callees(facts: &dyn Facts) -> Vec<Vec<usize>> {
+    let model = facts.model().project();
+    let number = |pou| model.numbering().of_pou(pou);
     let mut callees = vec![Vec::new(); model.pous().len()];
     for (id, _) in model.pous().filter(|(_, it)| it.origin != Origin::Standard) {
         let foreign = facts.usage(id).calls.iter().filter(|it| it.receiver != Base::This);
-        callees[model.container(id).index()].extend(foreign.map(|it| model.container(it.callee)));
+        callees[number(model.container(id))].extend(foreign.map(|it| model.container(it.callee)));
     }
     let mut heirs = FxHashMap::default();
     for ((_, pou), callees) in model.pous().zip(&mut callees) {
         callees.sort_unstable();
         callees.dedup();
-        for callee in callees.clone().into_iter().filter(|&it| !model.pou(it).derived.is_empty()) {
+        for callee in callees.clone().into_iter().filter(|&it| !model.derived(it).is_empty()) {
             callees.extend_from_slice(heirs.entry(callee).or_insert_with(|| model.descendants(callee)));
         }
         callees.extend(pou.base);
     }
-    callees
+    callees.into_iter().map(|callees| callees.into_iter().map(number).collect()).collect()
 }

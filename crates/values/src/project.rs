@@ -120,7 +120,7 @@ fn suspect_global_counters(values: &dyn Values, checks: &mut [CheckOutcome]) {
     if writers.is_empty() {
         return;
     }
-    for used in values.model().pous().flat_map(|(pou, _)| &values.usage(pou).variables) {
+    for used in values.model().project().pous().flat_map(|(pou, _)| &values.usage(pou).variables) {
         let writes = (used.as_root | used.as_field).any(Access::WRITES);
         writers.entry(used.variable).and_modify(|count| *count += u32::from(writes));
     }
@@ -164,7 +164,7 @@ impl Uses {
             let facts = values.pou_facts(pou);
             if family::has_state(model, family) { facts.called_from_outside } else { facts.called }
         };
-        let mut own = family::own_pous(model, family).filter(|&it| !family::is_constructor(model, it));
+        let mut own = family::own_pous(model, family).filter(|&it| !model.is_constructor(it));
         let is_root = !own.any(is_called) || (values.pou_facts(family).scheduled && self.shared.is_none());
         let is_covered = self.is_requested && !values.pou_facts(family).scheduled;
         if values.is_cyclic(family) || (is_root && !is_covered) {

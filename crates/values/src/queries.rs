@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::hash::Hash;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use scanproof_dataflow::{Effects, Facts, PouFacts, Usage, VariableFacts};
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, PouId, VarId};
@@ -18,8 +18,6 @@ pub trait Values: Facts {
     fn outline(&self) -> &Outline;
 
     fn is_cyclic(&self, family: PouId) -> bool;
-
-    fn presets(&self) -> &FxHashSet<VarId>;
 
     fn weight(&self, family: PouId) -> u32;
 
@@ -38,7 +36,6 @@ type Memo<K, V> = RefCell<FxHashMap<K, V>>;
 pub struct EagerValues<'a> {
     facts: &'a dyn Facts,
     outline: OnceCell<Outline>,
-    presets: FxHashSet<VarId>,
     weights: Memo<PouId, u32>,
     baselines: Memo<PouId, Arc<Baseline>>,
     summaries: Memo<(PouId, Option<Context>), Arc<Summary>>,
@@ -58,7 +55,6 @@ impl<'a> EagerValues<'a> {
         Self {
             facts,
             outline: OnceCell::new(),
-            presets: Outline::presets(facts.model()),
             weights: Memo::default(),
             baselines: Memo::default(),
             summaries: Memo::default(),
@@ -73,10 +69,6 @@ impl Values for EagerValues<'_> {
 
     fn is_cyclic(&self, family: PouId) -> bool {
         self.outline().is_cyclic(family)
-    }
-
-    fn presets(&self) -> &FxHashSet<VarId> {
-        &self.presets
     }
 
     fn weight(&self, family: PouId) -> u32 {
@@ -130,7 +122,7 @@ impl Facts for EagerValues<'_> {
 }
 
 impl Program for EagerValues<'_> {
-    fn model(&self) -> &Model {
+    fn model(&self) -> &dyn Model {
         self.facts.model()
     }
 

@@ -243,12 +243,20 @@ fn provenance(plan: &Plan<'_>, source: Source) -> Option<Provenance> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Instance {
+    /// By the member that is called on it.
+    Running(PouId),
+    /// By its cell, or for a function by the step of the call.
+    Named(u32),
+}
+
 /// All calls on one instance make one request, and so does each call of a function.
 fn add_requests(
     plan: &Plan<'_>,
     step: u32,
     arguments: &[(VarId, Estimate)],
-    requests: &mut BTreeMap<(PouId, Reach, u32), Request>,
+    requests: &mut BTreeMap<(PouId, Reach, Instance), Request>,
 ) {
     let (frame, at) = plan.locate(step);
     let (Op::Call(named), call) = (&frame.body.instruction(at).op, &plan.calls[&step]) else { return };
@@ -257,11 +265,11 @@ fn add_requests(
             (family::corresponding(plan.model, named.callee, entry, *id).unwrap_or(*id), value.clone())
         };
         let (context, group) = match (call.reach, call.receiver) {
-            (Reach::MidCycle, _) => (Context::mid_cycle(entry), entry.0),
+            (Reach::MidCycle, _) => (Context::mid_cycle(entry), Instance::Running(entry)),
             (_, receiver) => {
                 let mut context = Context::of_call(entry, arguments.iter().map(as_seen).collect());
                 context.list_the_rest(plan.model, family, entry);
-                (context, receiver.map_or(step, |cell| cell.0))
+                (context, Instance::Named(receiver.map_or(step, |cell| cell.0)))
             }
         };
         let request =

@@ -1,16 +1,16 @@
 //! Effects, summed up from callees to callers.
 
-use scanproof_model::{Model, Origin, Owner, PouId, PouKind, SectionKind, Storage, VarId};
+use scanproof_model::{Origin, Owner, PouId, PouKind, ProjectModel, SectionKind, Storage, VarId};
 
 use super::CallGraph;
 use crate::{Access, Base, Effects, Footprint, Usage, VarSet};
 
 /// The effects of each POU. The POUs of one recursive cycle share theirs.
-pub(super) fn summarize(model: &Model, usages: &[&Usage], graph: &CallGraph) -> Vec<Effects> {
+pub(super) fn summarize(model: &ProjectModel, usages: &[&Usage], graph: &CallGraph<'_>) -> Vec<Effects> {
     let mut effects = vec![Effects::default(); graph.node_count()];
     for component in graph.components() {
         let bodies: Vec<_> =
-            component.iter().filter_map(|&node| Some((PouId::new(node), *usages.get(node)?))).collect();
+            component.iter().filter_map(|&node| Some((*model.pou_ids().get(node)?, *usages.get(node)?))).collect();
         let edges = || component.iter().flat_map(|&node| graph.successors(node));
         let callees = || edges().map(|&(callee, receiver)| (&effects[callee], receiver));
         let reenters = edges().any(|(callee, base)| *base == Base::Shared && component.binary_search(callee).is_ok());
@@ -23,12 +23,12 @@ pub(super) fn summarize(model: &Model, usages: &[&Usage], graph: &CallGraph) -> 
             effects[node] = summary.clone();
         }
     }
-    model.pous().map(|(pou, _)| effects[graph.widest(pou)].clone()).collect()
+    model.pou_ids().iter().map(|&pou| effects[graph.widest(pou)].clone()).collect()
 }
 
 /// The bodies of one component of the call graph.
 struct Sum<'a> {
-    model: &'a Model,
+    model: &'a ProjectModel,
     bodies: &'a [(PouId, &'a Usage)],
     /// It calls itself on an instance that may be anywhere.
     reenters: bool,

@@ -2,16 +2,16 @@
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use scanproof_model::{Model, Owner, Storage, VarId};
+use scanproof_model::{Owner, ProjectModel, Storage, VarId};
 
 use super::CallGraph;
 use crate::{Access, Usage, VariableFacts};
 
-pub(super) fn by_pou(model: &Model, graph: &CallGraph) -> Vec<FixedBitSet> {
+pub(super) fn by_pou(model: &ProjectModel, graph: &CallGraph<'_>) -> Vec<FixedBitSet> {
     let mut tasks = vec![FixedBitSet::new(); graph.node_count()];
     for instance in &model.instances {
         if let (Some(program), Some(task)) = (instance.program, instance.task) {
-            tasks[program.index()].grow_and_insert(task);
+            tasks[model.numbering().of_pou(program)].grow_and_insert(task);
         }
     }
     for component in graph.components().iter().rev() {
@@ -32,7 +32,12 @@ struct Sharing {
     writers: FixedBitSet,
 }
 
-pub(super) fn mark_contested(model: &Model, usages: &[&Usage], tasks: &[FixedBitSet], facts: &mut [VariableFacts]) {
+pub(super) fn mark_contested(
+    model: &ProjectModel,
+    usages: &[&Usage],
+    tasks: &[FixedBitSet],
+    facts: &mut [VariableFacts],
+) {
     if model.tasks.len() < 2 {
         return;
     }
@@ -51,18 +56,20 @@ pub(super) fn mark_contested(model: &Model, usages: &[&Usage], tasks: &[FixedBit
     }
     let rivals = |a: usize, b: usize| a != b && model.tasks[a].group == model.tasks[b].group;
     for (variable, Sharing { users, writers }) in sharing {
-        facts[variable.index()].contested = writers.ones().any(|writer| users.ones().any(|user| rivals(writer, user)));
+        facts[model.numbering().of_variable(variable)].contested =
+            writers.ones().any(|writer| users.ones().any(|user| rivals(writer, user)));
     }
 }
 
 /// Each instance of a program has variables of its own, unless code reaches them through the program's name.
-fn has_one_copy(model: &Model, id: VarId, facts: &[VariableFacts]) -> bool {
+fn has_one_copy(model: &ProjectModel, id: VarId, facts: &[VariableFacts]) -> bool {
     let variable = model.variable(id);
     match (variable.storage, variable.owner) {
         (Storage::Static, _) => !variable.is_fixed(),
-        (Storage::Member, Owner::Pou(owner)) => {
-            model.pou(model.container(owner)).instance.is_some_and(|it| !facts[it.index()].named.is_empty())
-        }
+        (Storage::Member, Owner::Pou(owner)) => model
+            .pou(model.container(owner))
+            .instance
+            .is_some_and(|it| !facts[model.numbering().of_variable(it)].named.is_empty()),
         _ => false,
     }
 }

@@ -1,14 +1,14 @@
 //! What all the bodies together do to each variable.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use scanproof_model::{Model, Owner, PouId, SectionKind, Storage, Type, TypeId, VarId};
+use scanproof_model::{Owner, PouId, ProjectModel, SectionKind, Storage, Type, TypeId, VarId};
 
 use crate::{Access, PouFacts, Usage, VariableFacts};
 
-pub(super) fn collect(model: &Model, usages: &[&Usage], pous: &[PouFacts]) -> Vec<VariableFacts> {
-    let mut table = Table { model, facts: vec![VariableFacts::default(); model.variables().len()] };
+pub(super) fn collect(model: &ProjectModel, usages: &[&Usage], pous: &[PouFacts]) -> Vec<VariableFacts> {
+    let mut table = Table { model, facts: vec![VariableFacts::default(); model.numbering().variable_count()] };
     for used in usages.iter().flat_map(|usage| &usage.variables) {
-        let facts = &mut table.facts[used.variable.index()];
+        let facts = table.of(used.variable);
         let access = used.as_root | used.as_field;
         facts.read_by_several |= facts.named.any(Access::READS) && access.any(Access::READS);
         facts.written_by_several |= facts.named.any(Access::WRITES) && access.any(Access::WRITES);
@@ -16,7 +16,10 @@ pub(super) fn collect(model: &Model, usages: &[&Usage], pous: &[PouFacts]) -> Ve
         facts.outside |= used.as_field;
     }
     for trigger in model.tasks.iter().filter_map(|task| task.trigger) {
-        table.facts[trigger.index()].named |= Access::LOAD;
+        table.of(trigger).named |= Access::LOAD;
+    }
+    for member in model.presets() {
+        table.of(member).preset = true;
     }
     table.follow_unknown_code(usages);
     table.follow_bindings(usages, pous);
@@ -25,11 +28,15 @@ pub(super) fn collect(model: &Model, usages: &[&Usage], pous: &[PouFacts]) -> Ve
 }
 
 struct Table<'a> {
-    model: &'a Model,
+    model: &'a ProjectModel,
     facts: Vec<VariableFacts>,
 }
 
 impl Table<'_> {
+    fn of(&mut self, id: VarId) -> &mut VariableFacts {
+        &mut self.facts[self.model.numbering().of_variable(id)]
+    }
+
     /// Code that cannot be seen may name any global, the fields of structures, and the parameters of instances.
     fn follow_unknown_code(&mut self, usages: &[&Usage]) {
         let model = self.model;
@@ -42,13 +49,13 @@ impl Table<'_> {
         }
         let mut seen = FxHashSet::default();
         while let Some(id) = pending.pop() {
-            self.facts[id.index()].named |= Access::UNKNOWN;
+            self.of(id).named |= Access::UNKNOWN;
             let ty = model.innermost(model.variable(id).ty);
             if !seen.insert(ty) {
                 continue;
             }
             for &field in model.fields(ty) {
-                let facts = &mut self.facts[field.index()];
+                let facts = self.of(field);
                 let access = match (model.ty(ty), model.variable(field).section) {
                     (Type::Struct(_), _) | (_, SectionKind::Input) => Access::UNKNOWN,
                     (_, SectionKind::Output) => Access::LOAD,
@@ -66,7 +73,7 @@ impl Table<'_> {
         let model = self.model;
         let mut arguments = FxHashMap::<VarId, Vec<VarId>>::default();
         for &(callee, parameter, argument) in usages.iter().flat_map(|usage| &usage.bindings) {
-            if !arguments.contains_key(&parameter) && pous[callee.index()].called_dynamically {
+            if !arguments.contains_key(&parameter) && pous[model.numbering().of_pou(callee)].called_dynamically {
                 for twin in overriding_parameters(model, callee, parameter) {
                     arguments.entry(twin).or_default().push(parameter);
                 }
@@ -77,9 +84,9 @@ impl Table<'_> {
         let escapes = |facts: VariableFacts| facts.named.only(Access::ESCAPES);
         let mut pending: Vec<_> = arguments.keys().copied().collect();
         while let Some(parameter) = pending.pop() {
-            let escape = escapes(self.facts[parameter.index()]);
+            let escape = escapes(*self.of(parameter));
             for &argument in arguments.get(&parameter).into_iter().flatten() {
-                let facts = &mut self.facts[argument.index()];
+                let facts = self.of(argument);
                 if !escape.without(facts.named).is_empty() {
                     facts.named |= escape;
                     pending.push(argument);
@@ -91,8 +98,10 @@ impl Table<'_> {
     /// A block keeps its bindings, so a member that is called from outside acts on them as through a pointer.
     fn mark_lasting_bindings(&mut self, usages: &[&Usage], pous: &[PouFacts]) {
         let model = self.model;
-        let entered =
-            model.pous().filter(|(id, _)| pous[id.index()].called_from_outside).filter_map(|(_, it)| it.owner);
+        let entered = model
+            .pous()
+            .filter(|(id, _)| pous[model.numbering().of_pou(*id)].called_from_outside)
+            .filter_map(|(_, it)| it.owner);
         let entered: FxHashSet<_> = entered.flat_map(|owner| model.lineage(owner)).collect();
         for ((_, pou), usage) in model.pous().zip(usages) {
             for used in &usage.variables {
@@ -101,7 +110,7 @@ impl Table<'_> {
                     pou.owner.is_some() && matches!(variable.owner, Owner::Pou(it) if entered.contains(&it));
                 let lasts = variable.section == SectionKind::InOut && variable.storage == Storage::Member;
                 if lasts && (by_member || !used.as_field.is_empty()) {
-                    self.facts[used.variable.index()].named |= Access::ADDRESS;
+                    self.of(used.variable).named |= Access::ADDRESS;
                 }
             }
         }
@@ -118,19 +127,19 @@ impl Table<'_> {
             }
             *known |= access;
             for &field in model.fields(ty) {
-                self.facts[field.index()].enclosing |= access;
+                self.of(field).enclosing |= access;
                 pending.push((model.variable(field).ty, access));
             }
             // THIS and in-outs may stand for an instance of a derived block.
             if let Type::Instance(block) = model.ty(ty) {
-                pending.extend(model.pou(*block).derived.iter().map(|&it| (model.pou(it).this_type, access)));
+                pending.extend(model.derived(*block).iter().map(|&it| (model.pou(it).this_type, access)));
             }
         }
     }
 }
 
 /// The parameters that take the place of `parameter` in the overriders of `callee`.
-fn overriding_parameters(model: &Model, callee: PouId, parameter: VarId) -> Vec<VarId> {
+fn overriding_parameters(model: &ProjectModel, callee: PouId, parameter: VarId) -> Vec<VarId> {
     let name = &model.variable(parameter).name;
     let parameters = model.overriders(callee).into_iter().flat_map(|pou| model.pou(pou).parameters.iter().copied());
     parameters.filter(|&it| it != parameter && model.variable(it).name.is(name)).collect()

@@ -129,7 +129,7 @@ impl Network<'_> {
             && inputs.iter().filter(|(_, value)| value.is_some()).count() >= 2;
         let mut values: Vec<Option<Expr>> = inputs.iter().map(|(_, value)| value.clone()).collect();
         self.typing.type_literals(id, &mut values);
-        let passes_values = callee.pou.is_none() && !takes_address(&callee.expr);
+        let passes_values = callee.pou.is_none() && !takes_address(self.sheet, &callee.expr);
         let mut arguments = Vec::new();
         for ((input, _), value) in inputs.iter().zip(values) {
             let value = match value {

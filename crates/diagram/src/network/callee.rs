@@ -6,6 +6,7 @@ use scanproof_model::{Model, Origin, PouId, PouKind, SectionKind, Symbol, Type, 
 use scanproof_syntax::ast::{Expr, ExprKind};
 
 use crate::context::{Context, Sheet};
+use crate::resolver::Signature;
 
 pub(super) struct Callee {
     pub expr: Expr,
@@ -26,10 +27,7 @@ impl Callee {
         }
         let expr = type_name?.clone();
         let symbol = match &expr.kind {
-            ExprKind::Name(name) => model.resolve_where(context.scope, name, |symbol| match symbol {
-                Symbol::Variable(variable) => matches!(model.ty(model.variable(variable).ty), Type::Instance(_)),
-                _ => matches!(symbol, Symbol::Pou(_)),
-            }),
+            ExprKind::Name(name) => context.resolver.callee(name),
             _ => context.symbol(&expr),
         };
         match symbol {
@@ -73,19 +71,27 @@ impl Callee {
         }
     }
 
+    /// That of a standard function.
+    pub fn signature(&self, sheet: Sheet<'_>) -> Option<Signature> {
+        match &self.expr.kind {
+            ExprKind::Name(name) if self.pou.is_none() && !self.is_instance => (sheet.signatures)(name),
+            _ => None,
+        }
+    }
+
     /// Whether the call changes nothing but its instance and its arguments.
-    pub fn is_contained(&self, model: &Model) -> bool {
+    pub fn is_contained(&self, model: &dyn Model) -> bool {
         self.pou.map_or(!self.is_instance, |pou| model.pou(pou).origin == Origin::Standard)
     }
 
-    pub fn parameter(&self, model: &Model, name: &Name) -> Option<VarId> {
+    pub fn parameter(&self, model: &dyn Model, name: &Name) -> Option<VarId> {
         let pou = model.pou(self.pou?);
         let is_named = |&id: &VarId| model.variable(id).name.is(name) && Some(id) != pou.result;
         pou.parameters.iter().copied().find(is_named)
     }
 
     /// The output that is a function's result: the first that is nothing else.
-    pub fn result_pin(&self, model: &Model, outputs: &[Output]) -> Option<usize> {
+    pub fn result_pin(&self, model: &dyn Model, outputs: &[Output]) -> Option<usize> {
         if self.is_instance || self.pou.is_some_and(|pou| model.pou(pou).result.is_none()) {
             return None;
         }
@@ -93,7 +99,7 @@ impl Callee {
     }
 
     /// The declared output behind a pin. Vendors name pins freely, so a name that the callee lacks goes by position.
-    pub fn output(&self, model: &Model, outputs: &[Output], index: usize) -> Option<VarId> {
+    pub fn output(&self, model: &dyn Model, outputs: &[Output], index: usize) -> Option<VarId> {
         let pou = self.pou?;
         if self.result_pin(model, outputs) == Some(index) {
             return model.pou(pou).result;
@@ -111,9 +117,10 @@ impl Callee {
 /// Whether a box may want a variable itself at some input, and not just its value.
 pub(super) fn takes_place(sheet: Sheet<'_>, element: &Element) -> bool {
     let ElementKind::Block { type_name, .. } = element.kind else { return false };
-    element.inputs.iter().any(|input| input.in_out) || sheet.operand(type_name).is_some_and(takes_address)
+    element.inputs.iter().any(|input| input.in_out)
+        || sheet.operand(type_name).is_some_and(|callee| takes_address(sheet, callee))
 }
 
-pub(super) fn takes_address(callee: &Expr) -> bool {
-    matches!(&callee.kind, ExprKind::Name(name) if ["ADR", "REF", "SIZEOF", "BITADR"].iter().any(|it| name.is(it)))
+pub(super) fn takes_address(sheet: Sheet<'_>, callee: &Expr) -> bool {
+    matches!(&callee.kind, ExprKind::Name(name) if (sheet.signatures)(name).is_some_and(|it| it.takes_place))
 }

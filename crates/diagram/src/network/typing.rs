@@ -11,40 +11,7 @@ use scanproof_syntax::ast::{Expr, ExprKind, Literal, UnaryOp};
 use super::callee::Callee;
 use super::wiring::{Port, Wiring, data_inputs, outputs, ports};
 use crate::context::Context;
-
-/// Which pins of a generic operator have one type.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Generic {
-    All,
-    /// All but the selector.
-    Selection,
-    /// The first input and the result.
-    First,
-    /// The inputs, while the result is a BOOL.
-    Comparison,
-}
-
-impl Generic {
-    fn of(operator: &str) -> Option<Self> {
-        Some(match operator {
-            "ADD" | "SUB" | "MUL" | "DIV" | "MOD" | "MOVE" | "ABS" | "AND" | "OR" | "XOR" | "NOT" | "MIN" | "MAX"
-            | "LIMIT" | "SQRT" | "LN" | "LOG" | "EXP" | "SIN" | "COS" | "TAN" | "ASIN" | "ACOS" | "ATAN" => Self::All,
-            "SEL" | "MUX" => Self::Selection,
-            "SHL" | "SHR" | "ROL" | "ROR" | "EXPT" => Self::First,
-            "GT" | "GE" | "EQ" | "LE" | "LT" | "NE" => Self::Comparison,
-            _ => return None,
-        })
-    }
-
-    /// `position` does not count EN.
-    fn shares(self, position: usize) -> bool {
-        match self {
-            Self::All | Self::Comparison => true,
-            Self::Selection => position > 0,
-            Self::First => position == 0,
-        }
-    }
-}
+use crate::resolver::Generic;
 
 /// What a pin says of the type of its wire.
 enum Clue {
@@ -100,7 +67,7 @@ impl<'a> Typing<'a> {
     fn generic(&self, id: ElementId) -> Option<Generic> {
         match self.context.sheet.kind(id) {
             ElementKind::Connector { .. } | ElementKind::Continuation { .. } => Some(Generic::All),
-            _ => Generic::of(Callee::of(&self.context, id)?.operator()?.as_str()),
+            _ => Callee::of(&self.context, id)?.signature(self.context.sheet)?.generic,
         }
     }
 
@@ -166,10 +133,10 @@ impl<'a> Typing<'a> {
             ElementKind::Connector { .. } | ElementKind::Continuation { .. } => return Some(Clue::Shared(id)),
             ElementKind::Block { outputs, .. } if !outputs.get(index)?.pin.is("ENO") => {
                 let callee = Callee::of(&self.context, id)?;
-                match (self.generic(id), callee.operator()) {
+                match (self.generic(id), callee.signature(sheet)) {
                     (Some(Generic::Comparison), _) => TypeId::BOOL,
                     (Some(_), _) => return Some(Clue::Shared(id)),
-                    (None, Some(name)) => type_in_name(name.as_str())?,
+                    (None, Some(signature)) => signature.result?,
                     (None, None) => model.variable(callee.output(model, outputs, index)?).ty,
                 }
             }
@@ -189,10 +156,9 @@ impl<'a> Typing<'a> {
             ElementKind::Block { .. } if !inputs[index].pin.is("EN") => {
                 let callee = Callee::of(&self.context, id)?;
                 let position = inputs[..index].iter().filter(|input| !input.pin.is("EN")).count();
-                match (self.generic(id), callee.operator()) {
+                match (self.generic(id), callee.signature(sheet)) {
                     (Some(generic), _) if generic.shares(position) => return Some(Clue::Shared(id)),
-                    (_, Some(name)) if name.as_str() == "SEL" => TypeId::BOOL,
-                    (_, Some(name)) => TypeId::elementary(name.as_str().split_once("_TO_")?.0)?,
+                    (_, Some(signature)) => signature.other_inputs?,
                     (_, None) => model.variable(callee.parameter(model, &inputs[index].pin)?).ty,
                 }
             }
@@ -200,13 +166,6 @@ impl<'a> Typing<'a> {
         };
         Some(Clue::Type(ty))
     }
-}
-
-/// The result of `INT_TO_REAL`, `ADD_DINT` or `LE_DINT`.
-fn type_in_name(function: &str) -> Option<TypeId> {
-    let (operator, ty) = function.rsplit_once('_')?;
-    let ty = TypeId::elementary(ty)?;
-    Some(if Generic::of(operator) == Some(Generic::Comparison) { TypeId::BOOL } else { ty })
 }
 
 pub(super) enum Number {

@@ -23,7 +23,7 @@ impl Snapshot {
             let is_pedantic = |rule| {
                 check.verdict == Verdict::Unproven && !matches!(rule, Rule::DivisionByZero | Rule::IndexOutOfBounds)
             };
-            reported[self.model().pou(check.pou).unit.index()]
+            reported.contains(&self.model().pou(check.pou).unit)
                 && rule_of(check)
                     .is_some_and(|rule| self.configuration().is_enabled(rule) && (strict || !is_pedantic(rule)))
         };

@@ -43,7 +43,7 @@ impl Snapshot {
     fn properties(&self) -> Vec<Property> {
         let (reported, mut properties) = (self.reported_units(), Vec::new());
         let mark = memchr::memmem::Finder::new(MARK);
-        for (unit, _, placed) in self.units().filter(|(unit, ..)| reported[unit.index()]) {
+        for (unit, _, placed) in self.units().filter(|(unit, ..)| reported.contains(unit)) {
             let mut read = |comment: &str, written: &dyn Fn(TextRange) -> Written| {
                 properties.extend(stated_in(comment).map(|(span, name)| Property {
                     name: name.map(str::to_owned),
@@ -64,7 +64,7 @@ impl Snapshot {
             }
         }
         for stated in &self.configuration().config.properties {
-            let pou = self.model().find_pou(&stated.pou).filter(|&pou| reported[self.model().pou(pou).unit.index()]);
+            let pou = self.model().find_pou(&stated.pou).filter(|&pou| reported.contains(&self.model().pou(pou).unit));
             let origin = pou.map(|pou| Origin::Configuration(pou, stated.position));
             properties.extend(origin.map(|origin| Property {
                 name: stated.name.clone(),

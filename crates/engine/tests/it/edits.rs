@@ -7,16 +7,41 @@ use fastrand::Rng;
 use scanproof_engine::{Project, Settings};
 use scanproof_report::Report;
 
-const FILES: [(&str, &str); 4] = [
+const FILES: [(&str, &str); 5] = [
     ("blocks.st", include_str!("../../../../fixtures/plant/blocks.st")),
     ("globals.st", include_str!("../../../../fixtures/plant/globals.st")),
+    ("layout.xml", include_str!("../../../../fixtures/layouts/codesys.xml")),
     ("main.st", include_str!("../../../../fixtures/plant/main.st")),
     ("mixer.xml", include_str!("../../../../fixtures/mixer.xml")),
 ];
 
 fn report(project: &Project) -> Report {
     let snapshot = project.snapshot();
-    snapshot.report(snapshot.analyze(true))
+    let mut report = snapshot.report(snapshot.analyze(true));
+    // A site holds the id of its unit, which does depend on the edits.
+    for finding in &mut report.findings {
+        finding.location.site = None;
+        finding.related.iter_mut().for_each(|related| related.location.site = None);
+    }
+    report
+}
+
+/// Moves, removes or copies a whole POU or list.
+fn with_declarations_edited(text: &str, random: &mut Rng) -> String {
+    let separator = if text.starts_with('<') { "<pou " } else { "\n\n" };
+    let mut parts: Vec<_> = text.split(separator).map(str::to_owned).collect();
+    // The first and the last part of an export hold its frame.
+    let inner = if text.starts_with('<') { 1..parts.len() - 1 } else { 0..parts.len() };
+    if inner.len() < 2 {
+        return text.to_owned();
+    }
+    let (here, there) = (random.usize(inner.clone()), random.usize(inner));
+    match random.u8(..3) {
+        0 => parts.swap(here, there),
+        1 => _ = parts.remove(here),
+        _ => parts.insert(here, parts[there].replacen("BLOCK ", "BLOCK New", 1).replacen("name=\"", "name=\"New", 1)),
+    }
+    parts.join(separator)
 }
 
 fn edited(text: &str, random: &mut Rng) -> String {
@@ -38,11 +63,12 @@ fn edits_give_what_a_fresh_run_gives() {
     let (mut random, mut distinct) = (Rng::with_seed(7), Vec::new());
     let mut project = Project::new("", Settings::default(), None);
     let mut texts: BTreeMap<&str, String> = BTreeMap::new();
-    for step in 0..150 {
+    for step in 0..200 {
         let (name, original) = FILES[random.usize(..FILES.len())];
         match (texts.remove(name), random.u8(..12)) {
             (Some(_), 0) => project.remove_file(Path::new(name)),
-            (Some(text), 3..) => _ = texts.insert(name, edited(&text, &mut random)),
+            (Some(text), 3..6) => _ = texts.insert(name, with_declarations_edited(&text, &mut random)),
+            (Some(text), 6..) => _ = texts.insert(name, edited(&text, &mut random)),
             _ => _ = texts.insert(name, original.to_owned()),
         }
         let mut fresh = Project::new("", Settings::default(), None);

@@ -95,7 +95,7 @@ fn editing_a_body_reanalyzes_that_pou_alone() {
     let mut editor = Editor::open(export(BLOCKS));
     let counts = editor.replace("x / 500;", "x / 0;");
     assert_eq!(editor.lines(Rule::DivisionByZero), [504]);
-    assert_eq!((counts["lower"], counts["check_pou"], counts.get("model")), (1, 1, None));
+    assert_eq!((counts["lower"], counts["check_pou"], counts.get("project_model")), (1, 1, None));
     assert!(counts.values().all(|&runs| runs <= 2), "{counts:?}");
 }
 
@@ -125,4 +125,69 @@ fn a_moved_box_or_a_new_export_date_runs_no_query() {
     assert_eq!(editor.replace("x='200' y='20'", "x='340' y='22'"), BTreeMap::new());
     assert_eq!(editor.replace("creationDateTime='2026-01-01", "\ncreationDateTime='2026-02-17"), BTreeMap::new());
     assert_eq!(editor.lines(Rule::DivisionByZero), [15]);
+}
+
+/// The export, after a list of globals. `Scaled` uses its constant, `Twice` holds a `Share`, and `Early` names a
+/// function that does not exist.
+fn plant() -> Editor {
+    let output = section("outputVars", "y", "INT");
+    let instance = "<localVars><variable name='share'><type><derived name='Share'/></type></variable></localVars>";
+    let more = pou("Scaled", "functionBlock", &output, &st("y := 100 / SCALE;"))
+        + &pou("Shifted", "functionBlock", &output, &st("y := OFFSET;"))
+        + &pou("Twice", "functionBlock", &format!("{instance}{output}"), &st("share(x := 2, y => y);"))
+        + &pou("Early", "functionBlock", &output, &st("y := 100 / Late();"));
+    let constant = |name, value| {
+        format!(
+            "<variable name='{name}'><type><INT/></type><initialValue><simpleValue value='{value}'/></initialValue></variable>"
+        )
+    };
+    let globals = format!("<globalVars constant='true'>{}{}</globalVars>", constant("SCALE", 5), constant("OFFSET", 7));
+    let instances = format!(
+        "<instances><configurations><configuration name='C'>{globals}</configuration></configurations></instances>"
+    );
+    Editor::open(export(BLOCKS).replace("</pous></types>", &format!("{more}</pous></types>{instances}")))
+}
+
+/// How many bodies were lowered. No analysis may run for many more than those.
+#[track_caller]
+fn lowered(counts: &BTreeMap<String, usize>) -> usize {
+    for analysis in ["check_pou", "usage", "summary"] {
+        assert!(counts.get(analysis).is_none_or(|&runs| runs <= counts["lower"] + 1), "{counts:?}");
+    }
+    counts["lower"]
+}
+
+#[test]
+fn an_edit_of_a_declaration_lowers_only_what_uses_it() {
+    let mut editor = plant();
+    let header = |name: &str| format!("<pou name='{name}' pouType='functionBlock'><interface>");
+
+    let local = editor.replace(&header("Block500"), &(header("Block500") + &section("localVars", "spare", "INT")));
+    assert_eq!((lowered(&local), editor.lines(Rule::UnusedVariable)), (1, vec![504]));
+
+    assert_eq!(lowered(&editor.replace("<contact localId='2'>", "<contact localId='2' edge='rising'>")), 1);
+
+    let first = pou("First", "functionBlock", &section("outputVars", "y", "INT"), &st("y := 1;"));
+    assert_eq!(lowered(&editor.replace("<pous>\n", &format!("<pous>\n{first}"))), 1);
+
+    let input = |ty| header("Share") + &section("inputVars", "x", ty);
+    assert_eq!(lowered(&editor.replace(&input("INT"), &input("SINT"))), 2);
+
+    assert_eq!(lowered(&editor.replace("value='5'", "value='0'")), 1);
+    assert_eq!(editor.lines(Rule::DivisionByZero).len(), 1);
+
+    let late = pou("Late", "function", "<returnType><INT/></returnType>", &st("Late := 0;"));
+    assert_eq!(lowered(&editor.replace("</pous>", &format!("{late}</pous>"))), 2);
+    assert_eq!(editor.lines(Rule::DivisionByZero).len(), 2);
+}
+
+#[test]
+fn a_new_step_lowers_only_its_chart() {
+    let chart = "PROGRAM Cycle VAR_INPUT go : BOOL; END_VAR INITIAL_STEP Idle: END_STEP
+        TRANSITION FROM Idle TO Idle := go; END_TRANSITION END_PROGRAM";
+    let mut editor = Editor::open(export(20));
+    editor.project.set_file(Path::new("chart.st"), chart.to_owned());
+    editor.check();
+    editor.project.set_file(Path::new("chart.st"), chart.replace("END_STEP", "END_STEP STEP Busy: END_STEP"));
+    assert_eq!(lowered(&editor.check()), 1);
 }

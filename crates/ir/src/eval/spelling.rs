@@ -8,7 +8,7 @@ use scanproof_model::{Model, Repr, Type, TypeId, Value};
 use super::{convert, time, zero};
 
 /// Spells a value as ST does. Integers and bit strings are decimal.
-pub fn display(model: &Model, ty: TypeId, value: &Value) -> String {
+pub fn display(model: &dyn Model, ty: TypeId, value: &Value) -> String {
     match (value, model.ty(ty)) {
         (Value::Bool(value), _) => (if *value { "TRUE" } else { "FALSE" }).to_owned(),
         (Value::Real(value), Type::Real(RealType::Single)) => display_real(format!("{:?}", *value as f32)),
@@ -27,7 +27,7 @@ pub fn display(model: &Model, ty: TypeId, value: &Value) -> String {
 
 /// Reads what [`display`] writes and ST's other literals, in any letter case. A string needs no quotes, and a
 /// time no prefix. The value may lie outside the type.
-pub fn parse(model: &Model, ty: TypeId, text: &str) -> Option<Value> {
+pub fn parse(model: &dyn Model, ty: TypeId, text: &str) -> Option<Value> {
     let trimmed = text.trim();
     match (model.ty(ty), model.repr(ty)) {
         (Type::String { .. }, _) => Some(Value::String(unquote(trimmed).as_deref().unwrap_or(text).into())),
@@ -53,7 +53,7 @@ pub fn parse(model: &Model, ty: TypeId, text: &str) -> Option<Value> {
 }
 
 /// What the conversions to STRING give.
-pub(super) fn to_string(model: &Model, ty: TypeId, value: &Value) -> Arc<str> {
+pub(super) fn to_string(model: &dyn Model, ty: TypeId, value: &Value) -> Arc<str> {
     let as_c = model.semantics().converts_to_strings_as_c;
     match (value, model.ty(ty)) {
         (Value::String(text), _) => text.clone(),
@@ -67,7 +67,7 @@ pub(super) fn to_string(model: &Model, ty: TypeId, value: &Value) -> Arc<str> {
 }
 
 /// What the conversions from STRING give: the longest start of the text that is a literal, or zero.
-pub(super) fn from_string(model: &Model, ty: TypeId, text: &str) -> Value {
+pub(super) fn from_string(model: &dyn Model, ty: TypeId, text: &str) -> Value {
     const LONGEST_LITERAL: usize = 80;
     let text = if matches!(model.ty(ty), Type::Char { .. }) { text } else { text.trim_start() };
     let mut starts = (1..=text.len().min(LONGEST_LITERAL)).rev().filter_map(|end| text.get(..end));

@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Every block with its label, one instruction to a line.
-pub fn body(model: &Model, body: &Body) -> String {
+pub fn body(model: &dyn Model, body: &Body) -> String {
     let listing = Listing { model, body };
     let mut text = String::new();
     for block in body.block_ids() {
@@ -22,11 +22,11 @@ pub fn body(model: &Model, body: &Body) -> String {
     text
 }
 
-pub fn instruction(model: &Model, body: &Body, instruction: InstrId) -> String {
+pub fn instruction(model: &dyn Model, body: &Body, instruction: InstrId) -> String {
     Listing { model, body }.op(&body.instruction(instruction).op)
 }
 
-pub fn terminator(model: &Model, body: &Body, block: BlockId) -> String {
+pub fn terminator(model: &dyn Model, body: &Body, block: BlockId) -> String {
     let listing = Listing { model, body };
     match &body.block(block).terminator {
         Terminator::Jump(target) => format!("JMP b{}", target.0),
@@ -45,7 +45,7 @@ pub fn terminator(model: &Model, body: &Body, block: BlockId) -> String {
 }
 
 struct Listing<'a> {
-    model: &'a Model,
+    model: &'a dyn Model,
     body: &'a Body,
 }
 

@@ -8,16 +8,16 @@ use crate::{Body, Fit, Op, Operand, Operator, PlaceId, Projection, Root, Roundin
 const MAX_DEPTH: u8 = 5;
 
 /// `slots[head]`, `p^.level`, `status.3`.
-pub fn place(model: &Model, body: &Body, place: PlaceId) -> String {
+pub fn place(model: &dyn Model, body: &Body, place: PlaceId) -> String {
     spell_place(model, body, place, &|operand| spell(model, body, operand, 1).0)
 }
 
 /// The expression that computed an operand, such as `high - low`. Implicit conversions do not show.
-pub fn expression(model: &Model, body: &Body, operand: Operand) -> String {
+pub fn expression(model: &dyn Model, body: &Body, operand: Operand) -> String {
     spell(model, body, operand, 0).0
 }
 
-pub(super) fn spell_place(model: &Model, body: &Body, id: PlaceId, operand: &dyn Fn(Operand) -> String) -> String {
+pub(super) fn spell_place(model: &dyn Model, body: &Body, id: PlaceId, operand: &dyn Fn(Operand) -> String) -> String {
     let place = body.place(id);
     let (mut text, mut ty) = match &place.root {
         Root::Variable(variable) => {
@@ -77,7 +77,7 @@ enum Binding {
     Atom,
 }
 
-fn spell(model: &Model, body: &Body, operand: Operand, depth: u8) -> (String, Binding) {
+fn spell(model: &dyn Model, body: &Body, operand: Operand, depth: u8) -> (String, Binding) {
     match operand {
         Operand::Const(id) => (crate::eval::display(model, body.type_of(operand), body.constant(id)), Binding::Atom),
         Operand::Temp(_) if depth > MAX_DEPTH => ("...".to_owned(), Binding::Atom),
@@ -85,7 +85,7 @@ fn spell(model: &Model, body: &Body, operand: Operand, depth: u8) -> (String, Bi
     }
 }
 
-fn spell_temp(model: &Model, body: &Body, temp: Temp, depth: u8) -> (String, Binding) {
+fn spell_temp(model: &dyn Model, body: &Body, temp: Temp, depth: u8) -> (String, Binding) {
     let inner = |operand| spell(model, body, operand, depth + 1).0;
     let place = |place| spell_place(model, body, place, &inner);
     let text = match &body.instruction(body.definition(temp)).op {
@@ -118,7 +118,7 @@ fn spell_temp(model: &Model, body: &Body, temp: Temp, depth: u8) -> (String, Bin
 }
 
 fn spell_computation(
-    model: &Model,
+    model: &dyn Model,
     body: &Body,
     result: Temp,
     (operator, fit): (Operator, Fit),

@@ -151,7 +151,7 @@ impl Lowerer<'_> {
         let dynamic = match self.model.ty(receiver.ty) {
             Type::Interface(_) => true,
             Type::Instance(block) if receiver.polymorphic => {
-                let overridden = !self.model.pou(*block).derived.is_empty() && self.model.overriders(callee).len() > 1;
+                let overridden = !self.model.derived(*block).is_empty() && self.model.overriders(callee).len() > 1;
                 overridden || !self.model.pou(callee).has_body
             }
             _ => false,
@@ -175,6 +175,11 @@ impl Lowerer<'_> {
         };
         let mut bindings: Bindings<'a> =
             request.arguments.iter().map(|argument| (named(argument), *argument)).collect();
+        for &(parameter, argument) in &bindings {
+            if let (Some(parameter), Some(name)) = (parameter, argument.name) {
+                self.note_use(name.node, &name.name, Symbol::Variable(parameter));
+            }
+        }
         self.bind_whole_list(callee, &mut bindings, request);
         let mut next = [0, 0];
         for index in 0..bindings.len() {

@@ -92,6 +92,7 @@ impl Lowerer<'_> {
     /// Evaluating it changes nothing and checks nothing.
     pub(crate) fn is_harmless(&mut self, expr: &Expr) -> bool {
         match &expr.kind {
+            _ if self.at_compile_time => true,
             ExprKind::Literal(_) | ExprKind::Typed { .. } | ExprKind::Wire(_) | ExprKind::Address(_) => true,
             ExprKind::Unary { op: UnaryOp::Minus, operand } => matches!(operand.kind, ExprKind::Literal(_)),
             ExprKind::Unary { operand, .. } | ExprKind::Slice { base: operand, .. } => self.is_harmless(operand),

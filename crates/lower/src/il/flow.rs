@@ -125,7 +125,7 @@ impl Lowerer<'_> {
             }
             None => {
                 leave(self);
-                let yields_condition = self.model.pou(self.pou).kind == PouKind::Transition;
+                let yields_condition = self.own_pou().is_some_and(|pou| pou.kind == PouKind::Transition);
                 if !yields_condition && !machine.joins.0.contains_key(&label.key()) {
                     self.discard_result(machine);
                 }

@@ -1,7 +1,7 @@
 //! What follows a dot.
 
 use scanproof_base::{Name, NodeId};
-use scanproof_model::{PouId, Storage, Symbol, Type, TypeId, VarId};
+use scanproof_model::{KnownItem, PouId, Storage, Symbol, Type, TypeId, VarId};
 use scanproof_syntax::ast::{Expr, ExprKind, Ident};
 
 use super::{Hint, Meaning};
@@ -40,7 +40,7 @@ impl Lowerer<'_> {
         let symbol = nearest.filter(|&it| has_member(it)).or_else(|| model.resolve_where(self.scope, name, has_member));
         match symbol.or(nearest).or_else(|| self.hidden_step(name)) {
             Some(Symbol::Enumerator { .. }) | None => Meaning::Undefined(name.clone()),
-            Some(symbol) => self.meaning_of(symbol, None, base.node),
+            Some(symbol) => self.meaning_of_name(name, symbol, base.node),
         }
     }
 
@@ -69,7 +69,10 @@ impl Lowerer<'_> {
             }
         };
         match symbol {
-            Some(symbol) => self.meaning_of(symbol, None, node),
+            Some(symbol) => {
+                self.note_use(member.node, name, symbol);
+                self.meaning_of(symbol, None, node)
+            }
             None => self.no_member(&owner, member, node),
         }
     }
@@ -79,8 +82,8 @@ impl Lowerer<'_> {
         match member.key().as_str() {
             "Q" | "Q1" | "QU" | "QD" | "ET" | "CV" => true,
             "X" | "T" => {
-                let own = &self.model.pou(self.model.container(self.pou)).variables;
-                own.iter().any(|&variable| self.model.is_step(variable))
+                let mut own = self.own_block().into_iter().flat_map(|block| &self.model.pou(block).variables);
+                own.any(|&variable| self.model.is_step(variable))
             }
             _ => false,
         }
@@ -88,7 +91,7 @@ impl Lowerer<'_> {
 
     /// `Color.Red`, or a constant of a block that is named through its type.
     fn static_member(&mut self, ty: TypeId, member: &Ident, node: NodeId) -> Meaning {
-        match self.model.member(ty, &member.name) {
+        match self.noted(member, self.model.member(ty, &member.name)) {
             Some(symbol @ Symbol::Enumerator { .. }) => match self.meaning_of(symbol, None, node) {
                 Meaning::Value(term) => Meaning::Value(term.loose_if(false)),
                 other => other,
@@ -103,8 +106,8 @@ impl Lowerer<'_> {
 
     /// A static or constant of a function or method, or the flags that a chart keeps for an action.
     fn routine_member(&mut self, routine: PouId, member: &Ident, node: NodeId) -> Meaning {
-        match self.model.pou_member(routine, &member.name) {
-            Some(Symbol::Variable(id)) if routine == self.pou || self.is_reachable_without_instance(id) => {
+        match self.noted(member, self.model.pou_member(routine, &member.name)) {
+            Some(Symbol::Variable(id)) if Some(routine) == self.pou || self.is_reachable_without_instance(id) => {
                 Meaning::Place(self.variable_path(id, node))
             }
             _ => Meaning::Place(Path::missing(member.name.clone(), node)),
@@ -121,15 +124,13 @@ impl Lowerer<'_> {
             let address = self.load(&base);
             base = self.dereference(address, base.node);
         }
-        if let Some(symbol) = self.model.member(base.ty, &member.name) {
+        if let Some(symbol) = self.noted(member, self.model.member(base.ty, &member.name)) {
             return self.meaning_of(symbol, Some(base), node);
         }
         if self.class(base.ty) == Class::Integer {
             return self.named_slice(base, member, node);
         }
-        // Every block has these methods, whether it declares them or not.
-        let implied = ["FB_init", "FB_reinit", "FB_exit"].iter().any(|name| member.name.is(name));
-        if !self.model.is_open(base.ty) && !implied {
+        if !self.model.is_open(base.ty) && KnownItem::of_method(&member.name).is_none() {
             self.report_no_member(&self.model.type_name(base.ty), member);
         }
         Meaning::Place(base.missing_part(member.name.clone(), node))
@@ -141,13 +142,14 @@ impl Lowerer<'_> {
         let sizes = [('X', 1), ('B', 8), ('W', 16), ('D', 32)];
         let spelled =
             sizes.iter().find_map(|&(size, width)| Some((width, key.as_str().strip_prefix(size)?.parse().ok()?)));
-        let number = self.resolve_value(&member.name).map(|symbol| self.meaning_of(symbol, None, member.node));
+        let number =
+            self.resolve_value(&member.name).map(|symbol| self.meaning_of_name(&member.name, symbol, member.node));
         let number = number.map(|meaning| self.read(meaning, member.node, None));
         let numbered = number.and_then(Term::as_integer).map(|bit| (1, u32::try_from(bit).unwrap_or(u32::MAX)));
         if let Some((width, index)) = numbered.or(spelled) {
             return Meaning::Place(self.slice(base, width, index, node));
         }
-        if number.is_none() && !self.model.partial {
+        if number.is_none() && !self.model.is_partial() {
             self.report_no_member(&self.model.type_name(base.ty), member);
         }
         Meaning::Place(base.missing_part(member.name.clone(), node))

@@ -79,7 +79,7 @@ impl Lowerer<'_> {
                 None
             }
             // Libraries number the days differently, so the standard's order holds only in a project without any.
-            (Calendar::DayOfWeek, Some(input)) if !self.model.partial => {
+            (Calendar::DayOfWeek, Some(input)) if !self.model.is_partial() => {
                 let date = self.input(input.input, TypeId::DATE).unwrap_or_else(|| self.zero(TypeId::DATE, node));
                 let days = self.step(Operator::Div, date, 86_400);
                 let from_sunday = self.step(Operator::Add, days, 4);

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use scanproof_base::Name;
+use scanproof_diagram::{Generic, Signature};
 use scanproof_ir::{Comparison, MathFunction, Operator, StringFunction};
 use scanproof_model::TypeId;
 
@@ -48,6 +49,35 @@ impl Standard {
         let (function, variant) = plain.or_else(|| typed_variant(key.as_str()))?;
         Some(Self { name: name.clone(), function, variant })
     }
+}
+
+/// What a drawing needs to know of a standard function to type its wires.
+pub(crate) fn signature(name: &Name) -> Option<Signature> {
+    let Standard { function, variant, .. } = Standard::named(name)?;
+    let generic = match function {
+        // Such a name states its types.
+        _ if name.as_str().contains('_') => None,
+        Function::Sel | Function::Mux => Some(Generic::Selection),
+        Function::Shift(_) | Function::Real(Operator::Power) => Some(Generic::First),
+        Function::Compare(_) => Some(Generic::Comparison),
+        Function::Arithmetic(_)
+        | Function::Logic(_)
+        | Function::Not
+        | Function::Sign(_)
+        | Function::Real(_)
+        | Function::Move
+        | Function::Extreme(_)
+        | Function::Limit => Some(Generic::All),
+        _ => None,
+    };
+    let (other_inputs, result) = match function {
+        Function::Convert { from, to, .. } => (from, to),
+        Function::Compare(_) => (None, Some(TypeId::BOOL)),
+        Function::Sel if variant.is_none() => (Some(TypeId::BOOL), None),
+        _ => (None, variant),
+    };
+    let takes_place = matches!(function, Function::System(System::Address | System::Size | System::Descriptive(_)));
+    Some(Signature { generic, other_inputs, result, takes_place })
 }
 
 fn plain(name: &str) -> Option<Function> {

@@ -52,7 +52,7 @@ impl Lowerer<'_> {
         if let (ExprKind::Name(name), Class::Integer) = (&label.kind, self.class(selector.ty))
             && let Some(enumerator) = self.model.member(selector.ty, name)
         {
-            let meaning = self.meaning_of(enumerator, None, label.node);
+            let meaning = self.meaning_of_name(name, enumerator, label.node);
             return self.read(meaning, label.node, None);
         }
         let term = self.value_beside(label, selector);

@@ -59,7 +59,7 @@ impl Lowerer<'_> {
             )
         };
         let found = self.model.resolve_where(self.scope, &Name::new(name), of_kind).is_some();
-        (found || !self.model.partial).then_some(found)
+        (found || !self.model.is_partial()).then_some(found)
     }
 
     /// Inline C is taken at its worst, and a pragma does nothing.

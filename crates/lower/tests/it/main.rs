@@ -3,6 +3,7 @@
 
 mod calls;
 mod checks;
+mod constants;
 mod functions;
 mod il;
 mod numbers;

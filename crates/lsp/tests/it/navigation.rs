@@ -152,3 +152,25 @@ fn the_operands_of_a_drawing_lead_to_their_declarations() {
     );
     assert_eq!(editor.ask("hover", "plant.xml", position(export, "expression")), Value::Null);
 }
+
+#[test]
+fn a_bare_enumerator_is_that_of_the_type_that_it_is_used_as() {
+    let text = "TYPE Pump : (Idle, Filling); Door : (Open, Idle (* shut *)); END_TYPE
+        PROGRAM Main VAR door : Door := Idle; pump : Pump; END_VAR
+        door := Idle ;
+        IF door = Idle THEN pump := Idle(**); END_IF;
+        CASE door OF Idle: ; END_CASE;
+        END_PROGRAM";
+    let mut editor = Editor::start(&[("a.st", text)]);
+    let (of_pump, of_door) = ("Idle, F", "Idle (* shut");
+    for (used, declared) in [
+        ("Idle; pump", of_door),
+        ("Idle ;", of_door),
+        ("Idle THEN", of_door),
+        ("Idle:", of_door),
+        ("Idle(**)", of_pump),
+    ] {
+        let definition = editor.ask("definition", "a.st", position(text, used));
+        assert_eq!(definition["range"]["start"], position(text, declared), "{used}");
+    }
+}

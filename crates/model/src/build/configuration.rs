@@ -7,17 +7,19 @@ use scanproof_syntax::ast;
 
 use super::{Builder, Context};
 use crate::lookup::Entry;
-use crate::{ProgramInstance, Symbol, Task, Type, TypeId, VarId};
+use crate::{ProgramInstance, Symbol, Task, Type, VarId};
 
 impl Builder<'_> {
     pub(super) fn read_configurations(&mut self) {
         let mut groups: FxHashMap<(Option<NameKey>, Option<NameKey>), u32> = FxHashMap::default();
-        for (index, unit) in self.units.iter().enumerate() {
-            let (context, declaration) = (self.contexts[index], unit.declaration);
+        for unit in self.units {
+            let (context, declaration) = (self.context(unit.id), unit.declaration);
             let application = unit.header.application.as_ref().map(Name::key);
             let configuration = application.is_none().then(|| unit.header.name.key());
-            let is_configuration = unit.header.kind == UnitKind::Configuration;
-            self.model.controllers.push(application.clone().or(configuration.clone().filter(|_| is_configuration)));
+            self.unit_mut(unit.id).controller = match unit.header.kind {
+                UnitKind::Configuration => application.clone().or(configuration.clone()),
+                _ => application.clone(),
+            };
             let (first_task, first_instance) = (self.model.tasks.len(), self.model.instances.len());
             for task in &declaration.tasks {
                 let next = groups.len() as u32;
@@ -39,16 +41,13 @@ impl Builder<'_> {
     }
 
     fn add_task(&mut self, context: Context, source: &ast::Task, group: u32) {
-        let mut constant = |expr: &Option<ast::Expr>| self.constant(context, expr.as_ref()?, TypeId::UNKNOWN);
+        let mut constant = |expr: &Option<ast::Expr>| Some(self.evaluate(context, expr.as_ref()?, None));
         let (interval, priority) = (constant(&source.interval), constant(&source.priority));
-        let interval_nanoseconds = interval.and_then(|interval| match self.model.ty(interval.ty?) {
+        let interval_nanoseconds = interval.and_then(|interval| match self.model.ty(interval.value.as_ref()?.0) {
             Type::Time(kind) => interval.integer()?.checked_mul(kind.nanoseconds_per_tick()),
             _ => None,
         });
         let trigger = source.single.as_ref().and_then(|expr| self.variable_named(context, expr));
-        if let Some(trigger) = trigger {
-            self.model.variables[trigger.index()].read_by_declaration = true;
-        }
         let (name, site) = (source.name.name.clone(), context.site(source.name.node));
         let priority = priority.and_then(|priority| priority.integer());
         self.model.tasks.push(Task { name, site, interval_nanoseconds, priority, trigger, group });
@@ -90,12 +89,12 @@ impl Builder<'_> {
 
     fn expose(&mut self, symbol: Option<Symbol>) {
         if let Some(Symbol::Variable(variable)) = symbol {
-            self.model.variables[variable.index()].exposed = true;
+            self.variable_mut(variable).exposed = true;
         }
     }
 
     fn variable_named(&mut self, context: Context, expr: &ast::Expr) -> Option<VarId> {
-        match self.named(context, expr, TypeId::UNKNOWN)? {
+        match self.evaluate(context, expr, None).symbol? {
             Symbol::Variable(variable) => Some(variable),
             _ => None,
         }

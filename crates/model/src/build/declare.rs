@@ -2,26 +2,31 @@
 
 use rustc_hash::FxHashMap;
 use scanproof_base::source::UnitKind;
-use scanproof_base::{Name, NameKey, Part, UnitId};
+use scanproof_base::{Name, NameKey, UnitId};
 use scanproof_syntax::ast;
 
 use super::{Builder, Context, PendingType, Progress, UnitDeclaration};
-use crate::lookup::{Entry, Table};
-use crate::{Namespace, NamespaceId, Origin, Pou, PouId, PouKind, Scope, Symbol, Type, TypeId};
+use crate::id::{PouRole, first_id};
+use crate::lookup::{Entry, Precedence, Table};
+use crate::{
+    Binding, DeclaredTypeId, KnownItem, Model, Namespace, NamespaceId, Origin, Pou, PouId, PouKind, Scope, Symbol,
+    Type, TypeId,
+};
 
 impl<'a> Builder<'a> {
     pub(super) fn declare_units(&mut self) {
-        for parent in [None, Some(NamespaceId::STANDARD), Some(NamespaceId::LIBRARIES)] {
-            self.add_namespace(Name::default(), parent);
+        let mut parent = None;
+        for id in [NamespaceId::STANDARD, NamespaceId::LIBRARIES, NamespaceId::PROJECT] {
+            self.model.namespaces.insert(id, Namespace { parent: parent.replace(id), ..Namespace::default() });
         }
         self.declare_pous();
-        for (index, unit) in self.units.iter().enumerate() {
-            let context = self.contexts[index];
+        for unit in self.units {
+            let context = self.context(unit.id);
             unit.declaration.types.iter().for_each(|source| self.declare_type(context, source));
             self.declare_variables(context, unit);
         }
-        for (index, unit) in self.units.iter().enumerate() {
-            let context = self.contexts[index];
+        for unit in self.units {
+            let context = self.context(unit.id);
             self.declare_usings(context, unit);
             if let Some(pou) = context.scope.pou {
                 self.declare_externals(context, pou, unit);
@@ -34,10 +39,9 @@ impl<'a> Builder<'a> {
         let mut applications = FxHashMap::default();
         let mut latest_by_name: FxHashMap<NameKey, PouId> = FxHashMap::default();
         let mut orphans = Vec::new();
-        for (index, unit) in self.units.iter().enumerate() {
+        for unit in self.units {
             let namespace = self.enclosing_namespace(unit, &mut applications);
-            let pou = pou_kind(unit.header.kind).map(|kind| self.declare_pou(UnitId::new(index), kind, namespace));
-            self.model.names.unit_pous.push(pou);
+            let pou = pou_kind(unit.header.kind).map(|kind| self.declare_pou(unit.id, kind, namespace));
             match (pou, unit.header.owner.as_ref().map(Name::key)) {
                 (Some(pou), None) => {
                     latest_by_name.insert(unit.header.name.key(), pou);
@@ -49,17 +53,17 @@ impl<'a> Builder<'a> {
                 },
                 (None, _) => {}
             }
-            let scope = Scope { namespace, pou };
-            self.contexts.push(Context { unit: UnitId::new(index), part: Part::Declaration, scope });
+            self.unit_mut(unit.id).scope = Scope { namespace, pou };
         }
         for (member, owner) in orphans {
             match latest_by_name.get(&owner) {
                 Some(&owner) => self.adopt(owner, member),
-                None => self.model.pous[member.index()].open = true,
+                None => self.pou_mut(member).open = true,
             }
         }
-        for context in &mut self.contexts {
-            context.scope = context.scope.pou.map_or(context.scope, |pou| self.model.pou(pou).scope);
+        // A member looks names up where its owner does.
+        for pou in self.model.pous.clone() {
+            self.unit_mut(pou.unit()).scope = self.model.pou(pou).scope;
         }
     }
 
@@ -74,55 +78,64 @@ impl<'a> Builder<'a> {
             (Origin::Project, None) => NamespaceId::PROJECT,
             (Origin::Project, Some(application)) => *applications
                 .entry(application.key())
-                .or_insert_with(|| self.add_namespace(Name::default(), Some(NamespaceId::PROJECT))),
+                .or_insert_with(|| self.add_namespace(application, Name::default(), NamespaceId::PROJECT)),
         };
         let path = unit.header.namespace.iter().flat_map(|path| path.as_str().split('.'));
         path.fold(root, |outer, name| self.inner_namespace(outer, &Name::new(name)))
     }
 
-    fn add_namespace(&mut self, name: Name, parent: Option<NamespaceId>) -> NamespaceId {
-        self.model.names.namespaces.push(Namespace { name, parent, ..Namespace::default() });
-        NamespaceId::new(self.model.names.namespaces.len() - 1)
+    fn add_namespace(&mut self, key: &Name, name: Name, parent: NamespaceId) -> NamespaceId {
+        let id = NamespaceId(first_id(&(parent, key), |id| !self.model.namespaces.contains_key(&NamespaceId(id))));
+        self.model.namespaces.insert(id, Namespace { name, parent: Some(parent), usings: Vec::new() });
+        id
     }
 
     pub(super) fn inner_namespace(&mut self, outer: NamespaceId, name: &Name) -> NamespaceId {
-        for entry in self.model.namespace(outer).table.get(&name.key()).into_iter().flatten() {
-            if let Entry::Symbol(Symbol::Namespace(existing)) = entry {
-                return *existing;
+        for binding in self.model.bindings(&name.key()) {
+            if let (Entry::Symbol(Symbol::Namespace(existing)), Precedence::Normal) =
+                (binding.entry, binding.precedence)
+                && binding.namespace == outer
+            {
+                return existing;
             }
         }
-        let inner = self.add_namespace(name.clone(), Some(outer));
+        let inner = self.add_namespace(name, name.clone(), outer);
         self.enter(outer, name, Entry::Symbol(Symbol::Namespace(inner)));
         inner
     }
 
     pub(super) fn enter(&mut self, namespace: NamespaceId, name: &Name, entry: Entry) {
-        insert(&mut self.model.names.namespaces[namespace.index()].table, name, entry);
-        self.share_with_project(namespace, name, entry);
+        self.bind(name, Binding { namespace, precedence: Precedence::Normal, entry });
     }
 
     pub(super) fn enter_fallback(&mut self, namespace: NamespaceId, name: &Name, entry: Entry) {
-        insert(&mut self.model.names.namespaces[namespace.index()].fallback, name, entry);
-        self.share_with_project(namespace, name, entry);
+        self.bind(name, Binding { namespace, precedence: Precedence::Fallback, entry });
     }
 
-    /// Shared POUs and child applications use the names of an application, as a last resort.
-    fn share_with_project(&mut self, namespace: NamespaceId, name: &Name, entry: Entry) {
-        let namespace = self.model.namespace(namespace);
-        if namespace.parent == Some(NamespaceId::PROJECT) && namespace.name.as_str().is_empty() {
-            insert(&mut self.model.names.namespaces[NamespaceId::PROJECT.index()].fallback, name, entry);
+    fn bind(&mut self, name: &Name, binding: Binding) {
+        let namespace = self.model.namespace(binding.namespace);
+        let is_application = namespace.parent == Some(NamespaceId::PROJECT) && namespace.name.as_str().is_empty();
+        let bindings = self.model.bindings.entry(name.key()).or_default();
+        bindings.push(binding);
+        // Shared POUs and child applications use the names of an application, as a last resort.
+        if is_application {
+            bindings.push(Binding { namespace: NamespaceId::PROJECT, precedence: Precedence::Fallback, ..binding });
         }
     }
 
     pub(super) fn enter_in_pou(&mut self, pou: PouId, name: &Name, symbol: Symbol) {
-        insert(&mut self.model.names.pous[pou.index()], name, Entry::Symbol(symbol));
+        self.pou_mut(pou).names.entry(name.key()).or_default().push(Entry::Symbol(symbol));
     }
 
-    pub(super) fn add_pou(&mut self, unit: UnitId, kind: PouKind, namespace: NamespaceId) -> PouId {
-        let id = PouId::new(self.model.pous.len());
-        let source = self.units[unit.index()];
-        self.model.names.pous.push(Table::default());
-        self.model.pous.push(Pou {
+    pub(super) fn add_pou(&mut self, unit: UnitId, role: PouRole, kind: PouKind, namespace: NamespaceId) -> PouId {
+        let (id, source) = (PouId::new(unit, role), self.source(unit));
+        let known = match (kind, source.origin) {
+            (PouKind::Method, _) => KnownItem::of_method(&source.header.name),
+            (PouKind::FunctionBlock, Origin::Standard) => KnownItem::of_standard_block(&source.declaration.attributes),
+            _ => None,
+        };
+        self.model.pous.push(id);
+        self.unit_mut(unit).pous[id.role()] = Some(Box::new(Pou {
             name: source.header.name.clone(),
             kind,
             origin: source.origin,
@@ -131,7 +144,6 @@ impl<'a> Builder<'a> {
             owner: None,
             base: None,
             interfaces: Vec::new(),
-            derived: Vec::new(),
             members: Vec::new(),
             variables: Vec::new(),
             externals: Vec::new(),
@@ -144,15 +156,17 @@ impl<'a> Builder<'a> {
             has_body: source.has_body,
             open: source.declaration.broken,
             inline: source.header.inline,
-        });
+            known,
+            names: Table::default(),
+        }));
         id
     }
 
     fn declare_pou(&mut self, unit: UnitId, kind: PouKind, namespace: NamespaceId) -> PouId {
-        let id = self.add_pou(unit, kind, namespace);
-        self.model.pous[id.index()].this_type = match kind {
-            PouKind::Program | PouKind::FunctionBlock => self.add_type(Type::Instance(id)),
-            PouKind::Interface => self.add_type(Type::Interface(id)),
+        let id = self.add_pou(unit, PouRole::Own, kind, namespace);
+        self.pou_mut(id).this_type = match kind {
+            PouKind::Program | PouKind::FunctionBlock => self.intern(Type::Instance(id)),
+            PouKind::Interface => self.intern(Type::Interface(id)),
             _ => TypeId::UNKNOWN,
         };
         id
@@ -160,14 +174,14 @@ impl<'a> Builder<'a> {
 
     fn adopt(&mut self, owner: PouId, member: PouId) {
         let (this_type, namespace) = (self.model.pou(owner).this_type, self.model.pou(owner).scope.namespace);
-        self.model.pous[owner.index()].members.push(member);
-        let pou = &mut self.model.pous[member.index()];
+        self.pou_mut(owner).members.push(member);
+        let pou = self.pou_mut(member);
         (pou.owner, pou.this_type, pou.scope.namespace) = (Some(owner), this_type, namespace);
         let (name, kind) = (pou.name.clone(), pou.kind);
         if !matches!(kind, PouKind::Getter | PouKind::Setter) {
             return self.enter_in_pou(owner, &name, Symbol::Pou(member));
         }
-        let entries = self.model.names.pous[owner.index()].entry(name.key()).or_default();
+        let entries = self.pou_mut(owner).names.entry(name.key()).or_default();
         if !entries.iter().any(|entry| matches!(entry, Entry::Symbol(Symbol::Property { .. }))) {
             entries.push(Entry::Symbol(Symbol::Property { getter: None, setter: None }));
         }
@@ -179,30 +193,29 @@ impl<'a> Builder<'a> {
     }
 
     fn declare_type(&mut self, context: Context, source: &'a ast::TypeDecl) {
-        let (index, namespace) = (self.declared_types.len() as u32, context.scope.namespace);
-        self.enter(namespace, &source.name.name, Entry::DeclaredType(index));
+        let (position, namespace) = (self.model.position(context.unit), context.scope.namespace);
+        let id = DeclaredTypeId { unit: context.unit, index: self.pending[position].types.len() as u32 };
+        self.enter(namespace, &source.name.name, Entry::DeclaredType(id));
         if let ast::TypeKind::Enum { values, .. } = &source.ty.kind {
             for (value, (ident, _)) in (0..).zip(values) {
-                self.enter_fallback(namespace, &ident.name, Entry::Enumerator { declared_type: index, index: value });
+                self.enter_fallback(namespace, &ident.name, Entry::Enumerator { declared_type: id, index: value });
             }
         }
         let resolved = TypeId::UNKNOWN.into();
-        self.declared_types.push(PendingType { context, source, progress: Progress::Pending, resolved });
-        self.model.names.declared_types.push(TypeId::UNKNOWN);
+        self.pending[position].types.push(PendingType { context, source, progress: Progress::Pending, resolved });
+        self.unit_mut(context.unit).types.push(TypeId::UNKNOWN);
     }
 
     fn declare_usings(&mut self, context: Context, unit: &UnitDeclaration<'_>) {
         for path in &unit.declaration.usings {
             if let Some(used) = self.model.find_namespace(context.scope, path.as_str()) {
-                let usings = &mut self.model.names.namespaces[context.scope.namespace.index()].usings;
-                usings.extend((!usings.contains(&used)).then_some(used));
+                let usings = &mut self.model.namespaces.entry(context.scope.namespace).or_default().usings;
+                if !usings.contains(&used) {
+                    usings.push(used);
+                }
             }
         }
     }
-}
-
-fn insert(table: &mut Table, name: &Name, entry: Entry) {
-    table.entry(name.key()).or_default().push(entry);
 }
 
 fn pou_kind(kind: UnitKind) -> Option<PouKind> {

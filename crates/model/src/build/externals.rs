@@ -10,9 +10,10 @@ use crate::{Repr, SectionKind, TypeId, VarId};
 impl Builder<'_> {
     /// The findings are warnings, since some compilers pass over VAR_EXTERNAL.
     pub(super) fn check_externals(&mut self) {
-        let is_whole = !self.model.partial && self.units.iter().any(|it| it.header.kind == UnitKind::Configuration);
-        for (index, unit) in self.units.iter().enumerate() {
-            let context = self.contexts[index];
+        let is_whole =
+            !self.model.is_partial() && self.units.iter().any(|it| it.header.kind == UnitKind::Configuration);
+        for unit in self.units {
+            let context = self.context(unit.id);
             let Some(pou) = context.scope.pou else { continue };
             let sections = unit.declaration.sections.iter().filter(|section| section.kind == SectionKind::External);
             let pairs = sections.flat_map(|section| &section.variables).zip(&self.model.pou(pou).externals);

@@ -10,7 +10,7 @@ use crate::{PouId, PouKind, SectionKind, Storage, Symbol, VarId};
 
 impl Builder<'_> {
     pub(super) fn link_inheritance(&mut self) {
-        let mut pous: Vec<_> = (0..self.model.pous.len()).map(PouId::new).collect();
+        let mut pous: Vec<_> = self.model.pous.clone();
         for &pou in &pous {
             self.link_bases(pou);
         }
@@ -21,20 +21,19 @@ impl Builder<'_> {
     }
 
     fn link_bases(&mut self, pou: PouId) {
-        let unit = self.model.pou(pou).unit.index();
-        let (context, declaration) = (self.contexts[unit], self.units[unit].declaration);
+        let (context, declaration) = (self.context(pou.unit()), self.source(pou.unit()).declaration);
         let extended = declaration.extends.iter().map(|ident| (ident, true));
         for (ident, extends) in extended.chain(declaration.implements.iter().map(|ident| (ident, false))) {
             let Some(base) = self.find_base(context, pou, ident) else {
-                self.model.pous[pou.index()].open |= extends;
+                self.pou_mut(pou).open |= extends;
                 continue;
             };
             if self.model.pou(base).kind == PouKind::Interface {
-                self.model.pous[pou.index()].interfaces.push(base);
+                self.pou_mut(pou).interfaces.push(base);
             } else if extends && self.model.pou(pou).kind != PouKind::Interface {
-                self.model.pous[pou.index()].base = Some(base);
+                self.pou_mut(pou).base = Some(base);
             }
-            self.model.pous[base.index()].derived.push(pou);
+            self.model.derived.entry(base).or_default().push(pou);
         }
     }
 
@@ -74,8 +73,8 @@ impl Builder<'_> {
             let message = format!("blocks extend each other more than {MAX_INHERITANCE_DEPTH} levels deep");
             self.refuse(self.model.pou(id).site(), message);
             let base = self.model.pou(id).base.unwrap_or(id);
-            self.model.pous[base.index()].derived.retain(|&derived| derived != id);
-            let pou = &mut self.model.pous[id.index()];
+            self.model.derived.entry(base).or_default().retain(|&derived| derived != id);
+            let pou = self.pou_mut(id);
             (pou.base, pou.open) = (None, true);
         }
         let (model, pou) = (&self.model, self.model.pou(id));
@@ -99,9 +98,9 @@ impl Builder<'_> {
         if pou.kind == PouKind::Interface {
             let extended = self.ancestors(id).split_off(1);
             open |= extended.iter().any(|&interface| model.pou(interface).open);
-            self.model.pous[id.index()].interfaces = extended;
+            self.pou_mut(id).interfaces = extended;
         }
-        let pou = &mut self.model.pous[id.index()];
+        let pou = self.pou_mut(id);
         (pou.fields, pou.parameters, pou.open) = (fields, parameters, open);
         self.inherit_accessors(id);
     }
@@ -116,7 +115,7 @@ impl Builder<'_> {
             else {
                 continue;
             };
-            for entry in self.model.names.pous[id.index()].get_mut(&key).into_iter().flatten() {
+            for entry in self.pou_mut(id).names.get_mut(&key).into_iter().flatten() {
                 if let Entry::Symbol(Symbol::Property { getter, setter }) = entry {
                     (*getter, *setter) = (getter.or(base_getter), setter.or(base_setter));
                 }

@@ -1,10 +1,11 @@
 //! Initial values.
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Finding, NodeId, Rule, Severity};
+use scanproof_base::{Finding, NodeId, Rule, Severity, Site};
 use scanproof_syntax::ast::{self, ExprKind};
 
 use super::{Builder, Context, Progress};
+use crate::id::PouRole;
 use crate::{
     Computed, Initializer, Owner, PouId, PouKind, Repr, SectionKind, Storage, Symbol, Type, TypeId, Value, VarId,
 };
@@ -13,32 +14,42 @@ impl Builder<'_> {
     /// `None` if the variable's start depends on itself.
     pub(super) fn start_variable(&mut self, id: VarId) -> Option<Initializer> {
         let ty = self.variable_type(id);
-        let pending = &mut self.variables[id.index()];
-        let (context, source, site) = (pending.context, pending.source, self.model.variable(id).site);
-        if pending.starting == Progress::Running || pending.typing == Progress::Running {
-            self.refuse(site, format!("the constant `{}` is defined by itself", self.model.variable(id).name));
+        if self.is_being_defined(id) {
+            self.refuse_circular(id);
             return None;
         }
-        if let (Progress::Pending, Some(source)) = (pending.starting, source) {
+        let site = self.model.variable(id).site;
+        let pending = self.pending_mut(id);
+        if let (Progress::Pending, Some(source), context) = (pending.starting, pending.source, pending.context) {
             pending.starting = Progress::Running;
             if self.descend(site, |this| this.evaluate_start(context, id, ty, source)).is_none() {
-                self.model.variables[id.index()].initial = Initializer::Unknown;
+                self.variable_mut(id).initial = Initializer::Unknown;
             }
-            self.variables[id.index()].starting = Progress::Done;
+            self.pending_mut(id).starting = Progress::Done;
         }
         Some(self.model.variable(id).initial.clone())
     }
 
+    pub(super) fn is_being_defined(&self, id: VarId) -> bool {
+        let pending = self.pending(id);
+        pending.starting == Progress::Running || pending.typing == Progress::Running
+    }
+
+    pub(super) fn refuse_circular(&mut self, id: VarId) {
+        let variable = self.model.variable(id);
+        self.refuse(variable.site, format!("the constant `{}` is defined by itself", variable.name));
+    }
+
     fn evaluate_start(&mut self, context: Context, id: VarId, ty: TypeId, source: &ast::Variable) {
-        let of_type = self.model.variable(id).initial.clone();
+        let of_type = std::mem::take(&mut self.pending_mut(id).start_of_type);
         let written = source.initial.as_ref().map(|value| self.initializer(context, value, ty, &of_type));
-        let value = source.initial.clone().filter(|_| written.as_ref().is_some_and(has_unknown));
+        let value = if written.as_ref().is_some_and(has_unknown) { source.initial.clone() } else { None };
         let mut constructor = source.constructor.clone();
         if constructor.is_empty() && self.is_constructed(id) {
             constructor.push(Vec::new());
         }
-        let zero = zero_of(self.model.repr(ty));
-        let variable = &mut self.model.variables[id.index()];
+        let zero = Value::zero(self.model.repr(ty));
+        let variable = self.variable_mut(id);
         variable.has_initial |= written.is_some();
         variable.initial = match (written.unwrap_or(of_type), zero) {
             _ if variable.section == SectionKind::External && source.initial.is_none() => Initializer::Unknown,
@@ -52,13 +63,11 @@ impl Builder<'_> {
 
     /// Whether the variable holds instances whose FB_init runs at the start.
     fn is_constructed(&self, id: VarId) -> bool {
-        let mut ty = self.model.variable(id).ty;
-        while let Type::Array { element, .. } = self.model.ty(ty) {
-            ty = *element;
-        }
-        self.model.variable(id).section != SectionKind::InOut
+        let variable = self.model.variable(id);
+        let ty = self.model.innermost(variable.ty);
+        variable.section != SectionKind::InOut
             && matches!(self.model.ty(ty), Type::Instance(_))
-            && self.model.member(ty, &"FB_init".into()).is_some()
+            && self.model.constructor(ty).is_some()
     }
 
     /// The start that `written` gives a value of type `ty`, which otherwise starts as `default`.
@@ -81,50 +90,33 @@ impl Builder<'_> {
                 ExprKind::Name(field) => self.struct_initializer(context, [(field, &**value)].into_iter(), ty, default),
                 _ => Initializer::Unknown,
             },
-            _ if matches!(self.model.ty(ty), Type::Reference(_)) => match self.constant(context, written, ty) {
-                Some(constant) if constant.is_literal_zero() => Initializer::Default,
-                _ => Initializer::Unknown,
-            },
-            (_, Repr::Aggregate) => self
-                .constant(context, written, ty)
-                .filter(|it| it.ty == Some(ty))
-                .map_or(Initializer::Unknown, |it| it.value),
-            _ => self.scalar_initializer(context, written, ty).map_or(Initializer::Unknown, Initializer::Value),
+            _ if matches!(self.model.ty(ty), Type::Reference(_)) => {
+                match self.evaluate(context, written, None).untyped_integer {
+                    Some(0) => Initializer::Default,
+                    _ => Initializer::Unknown,
+                }
+            }
+            _ => {
+                let evaluation = self.evaluate(context, written, Some(ty));
+                if let Some(number) = evaluation.untyped_integer {
+                    self.check_fit(context.site(written.node), number, ty);
+                }
+                evaluation.value.map_or(Initializer::Unknown, |(_, value)| value)
+            }
         }
     }
 
-    fn scalar_initializer(&mut self, context: Context, written: &ast::Expr, ty: TypeId) -> Option<Value> {
-        let constant = self.constant(context, written, ty)?;
-        if let (Some(&Value::Int(number)), Repr::Int(int)) = (constant.scalar(), self.model.repr(ty)) {
-            let (low, high) = match self.model.ty(ty) {
-                Type::Subrange { bounds, .. } => (bounds.low.into(), bounds.high.into()),
-                // Compilers take a bit pattern for either sign.
-                _ => (-(1 << (int.bits - 1)), (1 << int.bits) - 1),
-            };
-            if !(low..=high).contains(&number) && constant.ty.is_none() {
-                let message = format!("the initial value {number} does not fit {}", self.model.type_name(ty));
-                self.report(Finding::new(Rule::Overflow, Severity::Warning, context.site(written.node), message));
-            }
+    fn check_fit(&mut self, site: Site, number: i128, ty: TypeId) {
+        let (low, high) = match (self.model.ty(ty), self.model.repr(ty)) {
+            (Type::Subrange { bounds, .. }, _) => (bounds.low.into(), bounds.high.into()),
+            // Compilers take a bit pattern for either sign.
+            (_, Repr::Int(int)) => (-(1 << (int.bits - 1)), (1 << int.bits) - 1),
+            _ => return,
+        };
+        if !(low..=high).contains(&number) {
+            let message = format!("the initial value {number} does not fit {}", self.model.type_name(ty));
+            self.report(Finding::new(Rule::Overflow, Severity::Warning, site, message));
         }
-        self.assignable(constant.scalar()?, ty)
-    }
-
-    fn assignable(&self, value: &Value, ty: TypeId) -> Option<Value> {
-        Some(match (value, self.model.ty(ty), self.model.repr(ty)) {
-            (Value::Bool(_), _, Repr::Bool) => value.clone(),
-            (Value::Int(number @ (0 | 1)), _, Repr::Bool) => Value::Bool(*number == 1),
-            (Value::Int(number), _, Repr::Int(int)) => Value::Int(int.wrap(*number)),
-            (Value::Int(0), _, Repr::Address) => Value::Int(0),
-            (Value::Int(number), _, Repr::Real(real)) => Value::Real(real.round(*number as f64)),
-            (Value::Real(number), _, Repr::Real(real)) => Value::Real(real.round(*number)),
-            (Value::String(text), Type::String { capacity, .. }, _) => {
-                Value::String(text.chars().take(*capacity as usize).collect::<String>().into())
-            }
-            (Value::String(text), Type::Char { .. }, Repr::Int(int)) if text.chars().count() == 1 => {
-                Value::Int(int.wrap(u32::from(text.chars().next()?).into()))
-            }
-            _ => return None,
-        })
     }
 
     fn array_initializer(
@@ -197,7 +189,8 @@ impl Builder<'_> {
     /// Gathers the variables whose start is computed into POUs of kind `Initializer`.
     pub(super) fn add_initializers(&mut self) {
         let mut initializers = FxHashMap::default();
-        for id in (0..self.variables.len()).map(VarId::new) {
+        let computed = self.model.variables().filter(|(_, variable)| variable.computed.is_some());
+        for id in computed.map(|(id, _)| id).collect::<Vec<_>>() {
             let variable = self.model.variable(id);
             let Some(scope) = variable.computed.as_ref().map(|computed| computed.scope) else { continue };
             let (unit, owner) = match (variable.storage, variable.owner) {
@@ -208,31 +201,22 @@ impl Builder<'_> {
                 _ => continue,
             };
             let initializer = *initializers.entry((unit, owner)).or_insert_with(|| {
-                let initializer = self.add_pou(unit, PouKind::Initializer, scope.namespace);
+                let role = if owner.is_some() { PouRole::InstanceInitializer } else { PouRole::StaticInitializer };
+                let initializer = self.add_pou(unit, role, PouKind::Initializer, scope.namespace);
                 self.attach_initializer(initializer, owner);
                 initializer
             });
-            self.model.pous[initializer.index()].variables.push(id);
+            self.pou_mut(initializer).variables.push(id);
         }
     }
 
     fn attach_initializer(&mut self, initializer: PouId, owner: Option<PouId>) {
         let this_type = owner.map_or(TypeId::UNKNOWN, |owner| {
-            self.model.pous[owner.index()].initializer = Some(initializer);
+            self.pou_mut(owner).initializer = Some(initializer);
             self.model.pou(owner).this_type
         });
-        let pou = &mut self.model.pous[initializer.index()];
+        let pou = self.pou_mut(initializer);
         (pou.owner, pou.this_type, pou.has_body) = (owner, this_type, true);
-    }
-}
-
-pub(super) fn zero_of(repr: Repr) -> Option<Value> {
-    match repr {
-        Repr::Bool => Some(Value::Bool(false)),
-        Repr::Int(_) | Repr::Address => Some(Value::Int(0)),
-        Repr::Real(_) => Some(Value::Real(0.0)),
-        Repr::String => Some(Value::String("".into())),
-        Repr::Aggregate | Repr::Unknown => None,
     }
 }
 

@@ -7,15 +7,14 @@ use crate::{Initializer, SectionKind, Type, TypeId, VarId};
 
 impl Builder<'_> {
     pub(super) fn lay_out_types(&mut self) {
-        for index in 0..self.model.types.len() {
-            self.lay_out_type(TypeId::new(index));
+        for ty in self.types.clone() {
+            self.lay_out_type(ty);
         }
     }
 
     /// How deep the type nests; `None` if it is part of itself.
     pub(super) fn lay_out_type(&mut self, ty: TypeId) -> Option<usize> {
-        self.nesting.resize(self.model.types.len(), Default::default());
-        match self.nesting[ty.index()] {
+        match self.nesting.get(&ty).copied().unwrap_or_default() {
             (Progress::Done, depth) => return Some(depth),
             (Progress::Running, _) => return None,
             (Progress::Pending, _) => {}
@@ -23,15 +22,14 @@ impl Builder<'_> {
         let depth = match *self.model.ty(ty) {
             Type::Array { element, .. } => self.lay_out_type(element)? + 1,
             _ => {
-                self.nesting[ty.index()].0 = Progress::Running;
+                self.nesting.insert(ty, (Progress::Running, 0));
                 self.extend_structure(ty);
                 let fields = self.model.fields(ty).to_vec();
                 fields.into_iter().map(|field| self.lay_out_field(field) + 1).max().unwrap_or(0)
             }
         };
-        self.model.layouts.resize(self.model.types.len(), Default::default());
-        self.model.layouts[ty.index()] = self.model.lay_out(ty);
-        self.nesting[ty.index()] = (Progress::Done, depth);
+        self.type_mut(ty).layout = self.model.lay_out(ty);
+        self.nesting.insert(ty, (Progress::Done, depth));
         Some(depth)
     }
 
@@ -46,7 +44,7 @@ impl Builder<'_> {
             Some(None) => self.refuse(site, format!("`{name}` makes `{}` contain itself", self.model.type_name(ty))),
             None => {}
         }
-        let variable = &mut self.model.variables[field.index()];
+        let variable = self.variable_mut(field);
         (variable.ty, variable.initial) = (TypeId::UNKNOWN, Initializer::Unknown);
         self.lay_out_type(TypeId::UNKNOWN).unwrap_or(0)
     }

@@ -8,7 +8,8 @@ use scanproof_syntax::ast::{self, TypeKind};
 use super::{Builder, Context, Progress, Resolved};
 use crate::lookup::Entry;
 use crate::{
-    Bounds, Enumeration, Initializer, Owner, Repr, SectionKind, Storage, Structure, Symbol, Type, TypeId, Value, VarId,
+    Bounds, DeclaredTypeId, Enumeration, Initializer, Owner, Repr, SectionKind, Storage, Structure, Symbol, Type,
+    TypeId, Value, VarId,
 };
 
 const GENERIC_TYPES: &[&str] = &[
@@ -32,12 +33,12 @@ const GENERIC_TYPES: &[&str] = &[
 
 impl<'a> Builder<'a> {
     pub(super) fn variable_type(&mut self, id: VarId) -> TypeId {
-        let pending = &mut self.variables[id.index()];
+        let pending = self.pending_mut(id);
         if let (Progress::Pending, Some(written)) = (pending.typing, pending.ty) {
             pending.typing = Progress::Running;
             let (context, name) = (pending.context, self.model.variable(id).name.clone());
             let Resolved { ty, initial, has_initial } = self.resolve_type(context, written, &name);
-            let variable = &mut self.model.variables[id.index()];
+            let variable = self.variable_mut(id);
             let ty = match &written.kind {
                 // A structure that wraps CHAR under that very name does not contain itself.
                 TypeKind::Named(path) if variable.owner == Owner::Struct(ty) => {
@@ -45,14 +46,18 @@ impl<'a> Builder<'a> {
                 }
                 _ => ty,
             };
-            (variable.ty, variable.initial, variable.has_initial) = (ty, initial, has_initial);
-            self.variables[id.index()].typing = Progress::Done;
+            (variable.ty, variable.has_initial) = (ty, has_initial);
+            match self.pending(id).source {
+                Some(_) => self.pending_mut(id).start_of_type = initial,
+                None => self.variable_mut(id).initial = initial,
+            }
+            self.pending_mut(id).typing = Progress::Done;
         }
         self.model.variable(id).ty
     }
 
-    pub(super) fn declared_type(&mut self, index: u32) -> Resolved {
-        let pending = &self.declared_types[index as usize];
+    pub(super) fn declared_type(&mut self, id: DeclaredTypeId) -> Resolved {
+        let pending = self.pending_type(id);
         let (context, source) = (pending.context, pending.source);
         let site = context.site(source.name.node);
         match pending.progress {
@@ -62,33 +67,33 @@ impl<'a> Builder<'a> {
             }
             Progress::Running | Progress::Done => {}
             Progress::Pending => {
-                self.declared_types[index as usize].progress = Progress::Running;
-                self.descend(site, |this| this.define_type(index, context, source));
-                self.declared_types[index as usize].progress = Progress::Done;
+                self.pending_type_mut(id).progress = Progress::Running;
+                self.descend(site, |this| this.define_type(id, context, source));
+                self.pending_type_mut(id).progress = Progress::Done;
             }
         }
-        self.declared_types[index as usize].resolved.clone()
+        self.pending_type(id).resolved.clone()
     }
 
-    fn define_type(&mut self, index: u32, context: Context, source: &'a ast::TypeDecl) {
+    fn define_type(&mut self, id: DeclaredTypeId, context: Context, source: &'a ast::TypeDecl) {
         let mut resolved = match &source.ty.kind {
             TypeKind::Enum { base, values } => {
                 let ty = self.add_enumeration(context, &source.name.name, base.as_deref(), values);
-                self.publish(index, ty.into());
+                self.publish(id, ty.into());
                 self.number_enumerators(context, ty, values)
             }
             _ => self.resolve_type(context, &source.ty, &source.name.name),
         };
-        self.publish(index, resolved.clone());
+        self.publish(id, resolved.clone());
         if let Some(initial) = &source.initial {
             resolved.initial = self.initializer(context, initial, resolved.ty, &resolved.initial);
-            self.publish(index, Resolved { has_initial: true, ..resolved });
+            self.publish(id, Resolved { has_initial: true, ..resolved });
         }
     }
 
-    fn publish(&mut self, index: u32, resolved: Resolved) {
-        self.model.names.declared_types[index as usize] = resolved.ty;
-        self.declared_types[index as usize].resolved = resolved;
+    fn publish(&mut self, id: DeclaredTypeId, resolved: Resolved) {
+        self.unit_mut(id.unit).types[id.index as usize] = resolved.ty;
+        self.pending_type_mut(id).resolved = resolved;
     }
 
     /// `name` is given to an anonymous structure or enumeration.
@@ -140,7 +145,7 @@ impl<'a> Builder<'a> {
             _ => {}
         }
         Some(match self.model.find_type_entry(context.scope, path.as_str()) {
-            Some(Entry::DeclaredType(index)) => self.declared_type(index),
+            Some(Entry::DeclaredType(id)) => self.declared_type(id),
             Some(Entry::Symbol(Symbol::Pou(pou))) => self.model.pou(pou).this_type.into(),
             _ if GENERIC_TYPES.iter().any(|generic| path.is(generic)) => {
                 self.intern(Type::Generic(path.clone())).into()
@@ -192,11 +197,9 @@ impl<'a> Builder<'a> {
             let symbol = Symbol::Enumerator { ty, index };
             match context.scope.pou {
                 Some(pou) => self.enter_in_pou(pou, &ident.name, symbol),
-                None => self.enter_fallback(
-                    self.contexts[context.unit.index()].scope.namespace,
-                    &ident.name,
-                    Entry::Symbol(symbol),
-                ),
+                None => {
+                    self.enter_fallback(self.context(context.unit).scope.namespace, &ident.name, Entry::Symbol(symbol))
+                }
             }
         }
         self.number_enumerators(context, ty, values)
@@ -212,7 +215,7 @@ impl<'a> Builder<'a> {
         let base = base.map_or(TypeId::INT, |base| self.resolve_type(context, base, name).ty);
         let base = if let Repr::Int(int) = self.model.repr(base) { int } else { IntType::signed(32) };
         let values = values.iter().map(|(ident, _)| (ident.name.clone(), None)).collect();
-        self.add_type(Type::Enum(Box::new(Enumeration { name: name.clone(), base, values })))
+        self.add_type(context, name, Type::Enum(Box::new(Enumeration { name: name.clone(), base, values })))
     }
 
     fn number_enumerators(
@@ -224,7 +227,7 @@ impl<'a> Builder<'a> {
         let (mut next, mut numbers) = (Some(0), Vec::new());
         for (index, (_, value)) in written.iter().enumerate() {
             let number = value.as_ref().map_or(next, |value| self.enumerator_number(context, value, ty));
-            if let Type::Enum(enumeration) = &mut self.model.types[ty.index()] {
+            if let Type::Enum(enumeration) = &mut self.type_mut(ty).ty {
                 enumeration.values[index].1 = number.map(|number| enumeration.base.wrap(number));
                 numbers.push(enumeration.values[index].1);
             }
@@ -239,11 +242,15 @@ impl<'a> Builder<'a> {
     }
 
     fn add_structure(&mut self, context: Context, name: &Name, written: &'a [ast::Variable], union: bool) -> TypeId {
-        let owner = Owner::Struct(TypeId::new(self.model.types.len()));
-        let add = |source| self.add_declared(context, source, owner, SectionKind::Local, Storage::Member);
+        let open = self.source(context.unit).declaration.broken;
+        let structure = Structure { name: name.clone(), base: None, fields: Vec::new(), union, open };
+        let ty = self.add_type(context, name, Type::Struct(Box::new(structure)));
+        let add = |source| self.add_declared(context, source, Owner::Struct(ty), SectionKind::Local, Storage::Member);
         let fields = written.iter().map(add).collect();
-        let open = self.units[context.unit.index()].declaration.broken;
-        self.add_type(Type::Struct(Box::new(Structure { name: name.clone(), base: None, fields, union, open })))
+        if let Type::Struct(structure) = &mut self.type_mut(ty).ty {
+            structure.fields = fields;
+        }
+        ty
     }
 
     /// Gives a structure the fields of the one it extends. That waits until they are needed, since the base may
@@ -265,7 +272,7 @@ impl<'a> Builder<'a> {
             Some(Type::Struct(base)) => Some((base.fields.clone(), base.open)),
             _ => None,
         };
-        if let Type::Struct(structure) = &mut self.model.types[ty.index()] {
+        if let Type::Struct(structure) = &mut self.type_mut(ty).ty {
             structure.base = base.filter(|_| inherited.is_some());
             let (fields, open) = inherited.unwrap_or((Vec::new(), true));
             structure.fields.splice(0..0, fields);

@@ -21,6 +21,9 @@ impl<'a> Builder<'a> {
         if let Some(pou) = context.scope.pou {
             self.declare_own_name(context, pou, unit);
         }
+        let count: usize = unit.declaration.sections.iter().map(|section| section.variables.len()).sum();
+        // Most POUs also have a result, an instance or an ENO.
+        self.unit_mut(unit.id).variables.reserve_exact(count + 1);
         for section in &unit.declaration.sections {
             for source in &section.variables {
                 match (context.scope.pou, section.kind) {
@@ -43,9 +46,9 @@ impl<'a> Builder<'a> {
         let storage = if self.model.pou(pou).kind == PouKind::Function { Storage::Frame } else { Storage::Member };
         let ident = ast::Ident { node: NodeId::ROOT, name };
         let id = self.add_variable(context, &ident, Owner::Pou(pou), section, storage);
-        let variable = &mut self.model.variables[id.index()];
+        let variable = self.variable_mut(id);
         (variable.ty, variable.implicit) = (TypeId::BOOL, true);
-        self.model.pous[pou.index()].variables.push(id);
+        self.pou_mut(pou).variables.push(id);
         self.enter_in_pou(pou, &ident.name, Symbol::Variable(id));
         id
     }
@@ -64,11 +67,11 @@ impl<'a> Builder<'a> {
         if self.model.semantics().has_implicit_eno
             && matches!(declared.kind, PouKind::Function | PouKind::FunctionBlock)
             && declared.origin != Origin::Standard
-            && self.units[declared.unit.index()].declaration.extends.is_empty()
+            && self.source(declared.unit).declaration.extends.is_empty()
             && self.model.pou_entry(pou, &name.key(), &mut |_| true).is_none()
         {
             let id = self.declare_flag(context, pou, name, SectionKind::Output);
-            let variable = &mut self.model.variables[id.index()];
+            let variable = self.variable_mut(id);
             (variable.initial, variable.has_initial) = (Initializer::Value(Value::Bool(true)), true);
         }
     }
@@ -87,16 +90,16 @@ impl<'a> Builder<'a> {
         };
         let ident = ast::Ident { node: NodeId::ROOT, name: name.clone() };
         let id = self.add_variable(context, &ident, owner, section, storage);
-        let variable = &mut self.model.variables[id.index()];
+        let variable = self.variable_mut(id);
         (variable.ty, variable.implicit) = (known_type, true);
-        let declared = &mut self.model.pous[pou.index()];
+        let declared = self.pou_mut(pou);
         if kind == PouKind::Program {
             declared.instance = Some(id);
             return;
         }
         declared.variables.push(id);
         declared.result = (kind != PouKind::Setter).then_some(id);
-        self.variables[id.index()].ty = ty;
+        self.pending_mut(id).ty = ty;
         self.enter_in_pou(pou, name, Symbol::Variable(id));
     }
 
@@ -139,7 +142,7 @@ impl<'a> Builder<'a> {
             _ => Storage::Frame,
         };
         let id = self.add_declared(context, source, Owner::Pou(pou), kind, storage);
-        self.model.pous[pou.index()].variables.push(id);
+        self.pou_mut(pou).variables.push(id);
         self.enter_in_pou(pou, &source.name.name, Symbol::Variable(id));
         if self.model.pou(pou).origin == Origin::Standard {
             // Vendors name the pins of standard blocks differently.
@@ -152,7 +155,7 @@ impl<'a> Builder<'a> {
     }
 
     fn qualify(&mut self, id: VarId, section: &ast::Section) {
-        let variable = &mut self.model.variables[id.index()];
+        let variable = self.variable_mut(id);
         (variable.constant, variable.retain) = (section.constant, section.retain);
     }
 
@@ -165,7 +168,7 @@ impl<'a> Builder<'a> {
                     Some(Entry::Symbol(Symbol::Variable(global))) => global,
                     _ => self.imply_global(context, section, source),
                 };
-                self.model.pous[pou.index()].externals.push((context.site(source.name.node), global));
+                self.pou_mut(pou).externals.push((context.site(source.name.node), global));
                 self.enter_in_pou(pou, name, Symbol::Variable(global));
             }
         }
@@ -175,7 +178,7 @@ impl<'a> Builder<'a> {
     fn imply_global(&mut self, context: Context, section: &ast::Section, source: &'a ast::Variable) -> VarId {
         let id = self.add_declared(context, source, Owner::Global, SectionKind::External, Storage::Static);
         self.qualify(id, section);
-        self.model.variables[id.index()].exposed = true;
+        self.variable_mut(id).exposed = true;
         self.enter_fallback(NamespaceId::PROJECT, &source.name.name, Entry::Symbol(Symbol::Variable(id)));
         id
     }
@@ -192,7 +195,7 @@ impl<'a> Builder<'a> {
             }
             let id =
                 self.declare_in_pou(Context { part: Part::Body, ..context }, container, SectionKind::Local, source);
-            self.model.variables[id.index()].implicit = true;
+            self.variable_mut(id).implicit = true;
             if let Some(alias) = alias {
                 self.enter_in_pou(container, &alias.into(), Symbol::Variable(id));
             }
@@ -212,11 +215,11 @@ impl<'a> Builder<'a> {
         storage: Storage,
     ) -> VarId {
         let id = self.add_variable(context, &source.name, owner, section, storage);
-        let variable = &mut self.model.variables[id.index()];
+        let variable = self.variable_mut(id);
         variable.address = source.address.as_ref().and_then(|address| Address::parse(address.as_str()));
-        variable.edge = source.edge;
+        (variable.edge, variable.initial) = (source.edge, Initializer::Unknown);
         variable.exposed = has_attribute(&source.attributes, EXPOSING_ATTRIBUTES);
-        let pending = &mut self.variables[id.index()];
+        let pending = self.pending_mut(id);
         (pending.ty, pending.source) = (Some(&source.ty), Some(source));
         id
     }
@@ -230,8 +233,17 @@ impl<'a> Builder<'a> {
         storage: Storage,
     ) -> VarId {
         let (typing, starting) = (Progress::Pending, Progress::Pending);
-        self.variables.push(PendingVariable { context, ty: None, source: None, typing, starting });
-        self.model.variables.push(Variable {
+        let pending = &mut self.pending[self.model.position(context.unit)].variables;
+        let id = VarId::new(context.unit, pending.len());
+        pending.push(PendingVariable {
+            context,
+            ty: None,
+            source: None,
+            start_of_type: Initializer::Default,
+            typing,
+            starting,
+        });
+        self.unit_mut(context.unit).variables.push(Variable {
             name: ident.name.clone(),
             ty: TypeId::UNKNOWN,
             owner,
@@ -246,10 +258,9 @@ impl<'a> Builder<'a> {
             has_initial: false,
             computed: None,
             implicit: false,
-            read_by_declaration: false,
             exposed: false,
         });
-        VarId::new(self.variables.len() - 1)
+        id
     }
 }
 

@@ -14,7 +14,7 @@ fn constants_may_be_defined_by_later_ones() {
         ROWS : ARRAY[1..2] OF INT := [1, 3]; END_VAR";
     let compiled = compile(globals, "items : ARRAY[0..LAST] OF STRING(COUNT);");
     assert_eq!(compiled.model().type_name(variable(&compiled, "items").ty), "ARRAY[0..11] OF STRING(12)");
-    assert!(variable(&compiled, "COUNT").read_by_declaration);
+    assert!(compiled.model().project().is_read_by_declaration(compiled.variable("Main", "COUNT")));
 }
 
 #[test]
@@ -53,4 +53,56 @@ fn starts_that_do_not_fit_are_warnings() {
     let compiled = compile("", "small : SINT := 300; mask : INT := 16#FFFF; pair : ARRAY[1..2] OF INT := [1, 2, 3];");
     let expected = ["the initial value 300 does not fit SINT", "3 initial values for an array of 2 elements"];
     assert_eq!(messages(&compiled, Severity::Warning), expected);
+}
+
+#[test]
+fn a_long_chain_of_constants_may_be_in_any_order() {
+    let chain: String = (1..3000).rev().map(|number| format!("C{number} : DINT := C{} + 1;\n", number - 1)).collect();
+    let compiled = compile(&format!("VAR_GLOBAL CONSTANT {chain} C0 : DINT; END_VAR"), "last : DINT := C2999;");
+    assert_eq!((&variable(&compiled, "last").initial, compiled.findings()), (&number(2999), vec![]));
+}
+
+#[test]
+fn a_bound_may_use_any_standard_function() {
+    let globals = "VAR_GLOBAL CONSTANT BIG : BOOL := 2 > 1; N : INT := 4; ROW : Row := (cells := [1, 2]); END_VAR
+        TYPE Row : STRUCT cells : ARRAY[1..N] OF INT; END_STRUCT END_TYPE";
+    for (bound, high) in [
+        ("SEL(BIG, N, N * 2)", 8),
+        ("REAL_TO_INT(2.0 * 4.5)", 9),
+        ("2 ** N", 16),
+        ("SIZEOF(Row)", 8),
+        ("SIZEOF(ROW.cells) / SIZEOF(ROW.cells[1])", 4),
+        ("ROW.cells[2] + ROW.cells[3]", 2),
+        ("LIMIT(1, N, 3)", 3),
+    ] {
+        let compiled = compile(globals, &format!("items : ARRAY[0..{bound}] OF INT;"));
+        assert_eq!(
+            compiled.model().type_name(variable(&compiled, "items").ty),
+            format!("ARRAY[0..{high}] OF INT"),
+            "{bound}"
+        );
+    }
+}
+
+#[test]
+fn a_bound_without_a_value_gets_a_note() {
+    for bound in ["n", "4 / 0"] {
+        let compiled = compile("", &format!("n : INT := 3; items : ARRAY[0..{bound}] OF INT;"));
+        assert!(matches!(&messages(&compiled, Severity::Note)[..], [note] if note.contains("no value")), "{bound}");
+    }
+}
+
+#[test]
+fn an_enumerator_may_be_defined_by_one_that_another_type_has_too() {
+    let compiled = compile("TYPE A : (Idle := 1); B : (Idle := 10, Busy := Idle + 1); END_TYPE", "b : B := Busy;");
+    assert_eq!(variable(&compiled, "b").initial, number(11));
+}
+
+#[test]
+fn a_constant_may_hold_its_own_address_or_size() {
+    let compiled = compile(
+        "VAR_GLOBAL CONSTANT SIZE : DINT := SIZEOF(SIZE); SELF : PVOID := ADR(SELF); END_VAR",
+        "n : DINT := SIZE;",
+    );
+    assert_eq!((&variable(&compiled, "n").initial, messages(&compiled, Severity::Error)), (&number(4), vec![]));
 }

@@ -20,5 +20,12 @@ fn variable<'c>(compiled: &'c Compiled, name: &str) -> &'c Variable {
 }
 
 fn messages(compiled: &Compiled, severity: Severity) -> Vec<String> {
-    compiled.model().findings.iter().filter(|it| it.severity == severity).map(|it| it.message.clone()).collect()
+    compiled
+        .model()
+        .project()
+        .findings
+        .iter()
+        .filter(|it| it.severity == severity)
+        .map(|it| it.message.clone())
+        .collect()
 }

@@ -40,7 +40,7 @@ fn two_configurations_share_no_memory() {
         |name| format!("CONFIGURATION {name} VAR_GLOBAL in{name} AT %IX0.0 : BOOL; END_VAR END_CONFIGURATION\n");
     let compiled = compile(&(configuration("A") + &configuration("B")), "n : INT;");
     let [a, b, own] = ["inA", "inB", "n"].map(|name| variable(&compiled, name).site.unit);
-    assert!(!compiled.model().may_share_memory(a, b) && compiled.model().may_share_memory(a, own));
+    assert!(!compiled.model().project().may_share_memory(a, b) && compiled.model().project().may_share_memory(a, own));
 }
 
 #[test]

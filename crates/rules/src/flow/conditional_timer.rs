@@ -1,23 +1,27 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use scanproof_base::diagram::Edge;
 use scanproof_base::{Finding, Language, Rule};
 use scanproof_dataflow::{Access, Dominators, path};
 use scanproof_ir::{BlockId, InstrId, Op, PlaceId, Terminator};
-use scanproof_model::{Origin, Pou, PouKind, SectionKind, Storage, VarId};
+use scanproof_model::{KnownItem, PouKind, SectionKind, Storage, TimerKind, VarId};
 use smallvec::SmallVec;
 
 use crate::support::conditions::Conditions;
 use crate::support::{Flow, warning};
 
-/// The standard blocks that must see their first input FALSE, and what goes wrong if they never do.
-const BLOCKS: &[(&str, &str)] = &[
-    ("TON", "never resets"),
-    ("TOF", "never runs out"),
-    ("TP", "gives one pulse only"),
-    ("R_TRIG", "sees one edge only"),
-    ("F_TRIG", "never sees an edge"),
-];
+/// What goes wrong in a block that must see its first input FALSE, if it never does.
+fn consequence(block: KnownItem) -> Option<&'static str> {
+    Some(match block {
+        KnownItem::Timer(TimerKind::OnDelay) => "never resets",
+        KnownItem::Timer(TimerKind::OffDelay) => "never runs out",
+        KnownItem::Timer(TimerKind::Pulse) => "gives one pulse only",
+        KnownItem::EdgeDetector(Edge::Rising) => "sees one edge only",
+        KnownItem::EdgeDetector(Edge::Falling) => "never sees an edge",
+        _ => return None,
+    })
+}
 
 struct TimerCall {
     call: InstrId,
@@ -53,9 +57,8 @@ pub(super) fn check(flow: &Flow<'_>) -> Vec<Finding> {
 
 fn timer_call(flow: &Flow<'_>, id: InstrId, op: &Op) -> Option<TimerCall> {
     let Op::Call(call) = op else { return None };
-    let block: &Pou = Some(flow.model.pou(call.callee)).filter(|block| block.origin == Origin::Standard)?;
-    let name = block.name.as_str().trim_start_matches('L').trim_end_matches("_LTIME");
-    let &(_, consequence) = BLOCKS.iter().find(|(known, _)| *known == name)?;
+    let block = flow.model.pou(call.callee);
+    let consequence = consequence(block.known?)?;
     let (instance, input) = (call.receiver?, *block.parameters.first()?);
     Some(TimerCall { call: id, instance, declared: path(flow.body.place(instance)).last()?, input, consequence })
 }

@@ -174,7 +174,7 @@ fn report_output(project: &Project<'_>, writes: &[Occurrence<'_>]) -> Option<Fin
     Some(warning(Rule::MultipleWrites, second.site, message).with_related(first.site, format!("`{a}` writes it here")))
 }
 
-fn output(model: &Model, place: &Place) -> Option<Output> {
+fn output(model: &dyn Model, place: &Place) -> Option<Output> {
     match &place.root {
         Root::Variable(variable) => located(model, *variable),
         Root::Direct(address) => assigned(address),
@@ -182,7 +182,7 @@ fn output(model: &Model, place: &Place) -> Option<Output> {
     }
 }
 
-fn located(model: &Model, id: VarId) -> Option<Output> {
+fn located(model: &dyn Model, id: VarId) -> Option<Output> {
     let variable = model.variable(id);
     let address = variable.address.as_ref().filter(|address| address.area == Area::Output)?;
     // Each instance of a block has its own `%Q*`.

@@ -57,7 +57,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
 }
 
 /// `%IW1` is the second word, as IEC and CODESYS count.
-fn locate<'a>(model: &Model, variable: &'a Variable) -> Option<Located<'a>> {
+fn locate<'a>(model: &dyn Model, variable: &'a Variable) -> Option<Located<'a>> {
     let address = variable.address.as_ref()?;
     let unit = u128::from(address.bits);
     let (device, start) = match (address.bits, &address.path[..]) {

@@ -22,8 +22,8 @@ struct Use<'a> {
 }
 
 impl Use<'_> {
-    fn meets(&self, other: &Self, model: &Model) -> bool {
-        let (a, b) = (&model.tasks[self.task], &model.tasks[other.task]);
+    fn meets(&self, other: &Self, model: &dyn Model) -> bool {
+        let (a, b) = (&model.project().tasks[self.task], &model.project().tasks[other.task]);
         let rivals = a.group == b.group && !a.name.is(&b.name);
         rivals && self.steps.iter().zip(&other.steps).all(|(a, b)| a.is_none() || b.is_none() || a == b)
     }
@@ -56,7 +56,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
 }
 
 /// The static or the program's variable that a place lies in, and how many projections lead to it.
-fn shared_variable(model: &Model, at: &Occurrence<'_>) -> Option<(VarId, usize)> {
+fn shared_variable(model: &dyn Model, at: &Occurrence<'_>) -> Option<(VarId, usize)> {
     let root = at.place().variable()?;
     let variable = model.variable(root);
     match variable.storage {
@@ -66,26 +66,26 @@ fn shared_variable(model: &Model, at: &Occurrence<'_>) -> Option<(VarId, usize)>
 }
 
 /// A method may be a lock or a queue made for this, but the body of a block is not.
-fn runs_block(model: &Model, at: &Occurrence<'_>) -> bool {
+fn runs_block(model: &dyn Model, at: &Occurrence<'_>) -> bool {
     at.access == Access::CALL && matches!(at.op, Op::Call(call) if model.pou(call.callee).owner.is_none())
 }
 
-fn two_writers(model: &Model, uses: &[Use<'_>]) -> Option<Finding> {
+fn two_writers(model: &dyn Model, uses: &[Use<'_>]) -> Option<Finding> {
     let writers = || uses.iter().filter(|it| it.writes);
     let (first, second) = writers().enumerate().find_map(|(index, second)| {
         writers().take(index).find(|first| first.meets(second, model)).map(|first| (first, second))
     })?;
-    let [a, b] = [first, second].map(|it| &model.tasks[it.task].name);
+    let [a, b] = [first, second].map(|it| &model.project().tasks[it.task].name);
     let name = print::place(model, second.at.body, second.at.place);
     let message = format!("`{name}` is written by the tasks `{a}` and `{b}`, so one can undo the other at any moment");
     let finding = warning(Rule::TaskRace, second.at.site, message);
     let finding = finding.with_related(first.at.site, format!("task `{a}` writes it here"));
     // A POU that both tasks run collides with itself on all that it writes.
     let [pou, other] = [first, second].map(|it| model.container(it.at.body.pou));
-    Some(if pou == other { finding.with_cause(format!("{} {} {}", pou.0, first.task, second.task)) } else { finding })
+    Some(if pou == other { finding.with_cause(format!("{pou:?} {} {}", first.task, second.task)) } else { finding })
 }
 
-fn torn_read(model: &Model, id: VarId, uses: &[Use<'_>]) -> Option<Finding> {
+fn torn_read(model: &dyn Model, id: VarId, uses: &[Use<'_>]) -> Option<Finding> {
     let variable = model.variable(id);
     let (write, read) = uses.iter().filter(|it| !it.writes).find_map(|read| {
         let write = uses.iter().find(|write| write.writes && write.meets(read, model))?;
@@ -105,7 +105,7 @@ fn torn_read(model: &Model, id: VarId, uses: &[Use<'_>]) -> Option<Finding> {
         };
         (shared_bytes.min(width(model, variable.ty)) > WORD_BYTES).then_some((write, read))
     })?;
-    let [writer, reader] = [write, read].map(|it| &model.tasks[it.task].name);
+    let [writer, reader] = [write, read].map(|it| &model.project().tasks[it.task].name);
     let message = format!(
         "task `{reader}` can read `{}` half updated: it is wider than 32 bits, and task `{writer}` writes it",
         variable.name
@@ -116,7 +116,7 @@ fn torn_read(model: &Model, id: VarId, uses: &[Use<'_>]) -> Option<Finding> {
     )
 }
 
-fn width(model: &Model, ty: TypeId) -> u64 {
+fn width(model: &dyn Model, ty: TypeId) -> u64 {
     match model.repr(ty) {
         Repr::Unknown => 0,
         Repr::Address => WORD_BYTES,

@@ -49,7 +49,7 @@ fn is_in_sight(project: &Project<'_>, variable: &Variable) -> bool {
         Owner::Pou(owner) => {
             !matches!(variable.section, SectionKind::Input | SectionKind::InOut) && !project.model.pou(owner).open
         }
-        Owner::Global => variable.implicit || !project.model.partial || !project.model.instances.is_empty(),
+        Owner::Global => variable.implicit || !project.model.is_partial() || !project.model.instances.is_empty(),
         Owner::Struct(_) => true,
     }
 }

@@ -106,7 +106,7 @@ fn result_matters(flow: &Flow<'_>, slot: Slot, result: VarId) -> bool {
 }
 
 /// A structure or array that is only ever copied as a whole serves to clear others.
-fn is_template(model: &Model, place: &Place) -> bool {
+fn is_template(model: &dyn Model, place: &Place) -> bool {
     place.projections.is_empty() && model.repr(place.ty) == Repr::Aggregate
 }
 

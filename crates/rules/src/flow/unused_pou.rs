@@ -1,3 +1,4 @@
+use rustc_hash::FxHashSet;
 use scanproof_base::{Finding, Rule, Severity};
 use scanproof_dataflow::Access;
 use scanproof_ir::Dispatch;
@@ -16,7 +17,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
     let kinds =
         [(PouKind::Program, "program"), (PouKind::FunctionBlock, "function block"), (PouKind::Function, "function")];
     let finding = |(id, pou): (PouId, &Pou)| {
-        let (_, kind) = kinds.iter().find(|(kind, _)| *kind == pou.kind).filter(|_| !used[id.index()])?;
+        let (_, kind) = kinds.iter().find(|(kind, _)| *kind == pou.kind).filter(|_| !used.contains(&id))?;
         Some(Finding::new(
             Rule::UnusedPou,
             Severity::Note,
@@ -28,7 +29,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
 }
 
 /// What the tasks reach, and what the runtime or a missing library may call on their behalf.
-fn used_pous(project: &Project<'_>) -> Vec<bool> {
+fn used_pous(project: &Project<'_>) -> FxHashSet<PouId> {
     let model = project.model;
     let roots = model.pous().filter(|&(id, pou)| {
         project.summary.pou(id).reached
@@ -40,9 +41,9 @@ fn used_pous(project: &Project<'_>) -> Vec<bool> {
         model.variables().filter(|(_, variable)| !matches!(variable.owner, Owner::Pou(_)) && !variable.implicit);
     lists.for_each(|(id, _)| pending.extend(run_unseen(project, id)));
 
-    let mut used = vec![false; model.pous().len()];
+    let mut used = FxHashSet::default();
     while let Some(id) = pending.pop() {
-        if std::mem::replace(&mut used[id.index()], true) {
+        if !used.insert(id) {
             continue;
         }
         let pou = model.pou(id);

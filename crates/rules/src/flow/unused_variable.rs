@@ -17,7 +17,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
         .filter(|&(id, variable)| is_unused(project, id, variable))
         .filter(|(_, variable)| match variable.owner {
             Owner::Pou(owner) => is_judged(owner, matches!(variable.section, SectionKind::Input | SectionKind::InOut)),
-            _ => !project.model.partial,
+            _ => !project.model.is_partial(),
         })
         .collect();
 
@@ -27,7 +27,7 @@ pub(super) fn check(project: &Project<'_>) -> Vec<Finding> {
 }
 
 /// A POU that reads none of its inputs is a stub, which is one cause.
-fn report_inputs(model: &Model, inputs: &[(VarId, &Variable)]) -> Vec<Finding> {
+fn report_inputs(model: &dyn Model, inputs: &[(VarId, &Variable)]) -> Vec<Finding> {
     if let [(_, first), _, ..] = inputs
         && let Owner::Pou(pou) = first.owner
         && model.pou(pou).variables.iter().filter(|&&it| model.variable(it).section == SectionKind::Input).count()
@@ -69,7 +69,7 @@ fn is_unused(project: &Project<'_>, id: VarId, variable: &Variable) -> bool {
     let is_used = match variable.section {
         SectionKind::Output => true,
         SectionKind::InOut => !facts.all().is_empty(),
-        _ => facts.may_be_read() || variable.read_by_declaration,
+        _ => facts.may_be_read() || project.model.is_read_by_declaration(id),
     };
     let is_seen_outside = variable.address.is_some() || variable.exposed || is_chart_flag(variable);
     let may_act_alone = || match model.ty(ty) {
@@ -89,7 +89,7 @@ fn has_code(project: &Project<'_>, id: PouId) -> bool {
 }
 
 /// Whether the parameters are dictated by a base, an interface, an overrider or the runtime.
-fn has_fixed_signature(model: &Model, id: PouId) -> bool {
+fn has_fixed_signature(model: &dyn Model, id: PouId) -> bool {
     let pou = model.pou(id);
     let Some(owner) = pou.owner else { return false };
     let inherited =

@@ -8,7 +8,7 @@ use scanproof_values::{ConstantTest, Range};
 
 const MAX_EXPLAINED: usize = 3;
 
-pub(super) fn is_deliberate(model: &Model, body: &Body, test: &ConstantTest) -> bool {
+pub(super) fn is_deliberate(model: &dyn Model, body: &Body, test: &ConstantTest) -> bool {
     let Op::Test { condition, kind, deliberate } = body.instruction(test.instruction).op else { return true };
     let is_expected = match kind {
         TestKind::If => closes_a_chain(body, test),
@@ -29,7 +29,7 @@ fn closes_a_chain(body: &Body, test: &ConstantTest) -> bool {
 }
 
 /// A defence against an enumeration or subrange that holds something it does not declare.
-fn checks_declared_range(model: &Model, body: &Body, condition: Operand) -> bool {
+fn checks_declared_range(model: &dyn Model, body: &Body, condition: Operand) -> bool {
     let Operand::Temp(temp) = condition else { return false };
     let Op::Compute { operator, operands, .. } = &body.instruction(body.definition(temp)).op else { return false };
     match (operator, &operands[..]) {
@@ -80,7 +80,7 @@ pub(super) fn report(facts: &dyn Facts, body: &Body, test: &ConstantTest) -> Opt
     let variable = model.variable(id);
     let label = format!("nothing writes `{}`, so it keeps its initial value", variable.name);
     let related = is_unwritten(id).then_some((variable.site, label)).into_iter().collect();
-    Some(Finding { related, ..finding }.with_cause(format!("{} {}", body.pou.0, id.0)))
+    Some(Finding { related, ..finding }.with_cause(format!("{id:?} in {:?}", body.pou)))
 }
 
 fn loaded_variable(body: &Body, loaded: Temp) -> Option<VarId> {

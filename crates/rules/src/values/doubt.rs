@@ -7,7 +7,7 @@ use scanproof_values::{Cause, CheckOutcome, Doubt, Provenance, Range};
 
 /// A check that is not proved.
 pub(super) struct Doubted<'a> {
-    pub model: &'a Model,
+    pub model: &'a dyn Model,
     pub body: &'a Body,
     pub outcome: &'a CheckOutcome,
     pub doubt: &'a Doubt,
@@ -70,9 +70,9 @@ impl Doubted<'_> {
         let cause = match self.variable() {
             _ if matches!(unconverted(self.body, subject), Operand::Const(_)) => format!("{site:?}"),
             Some(variable) if !self.fails => {
-                format!("variable {} in {}", variable.0, self.model.container(self.body.pou).0)
+                format!("{variable:?} in {:?}", self.model.container(self.body.pou))
             }
-            _ => format!("{} in {}", self.text(unconverted(self.body, subject)).to_uppercase(), self.body.pou.0),
+            _ => format!("{} in {:?}", self.text(unconverted(self.body, subject)).to_uppercase(), self.body.pou),
         };
         let mut finding = Finding::new(self.outcome.rule, severity, site, message);
         finding.related.extend(self.origin().filter(|it| it.0 != site));

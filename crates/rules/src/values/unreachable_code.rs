@@ -15,7 +15,7 @@ struct DeadRegion<'a> {
 }
 
 /// `deliberate` are the blocks whose test is constant on purpose.
-pub(super) fn check(model: &Model, body: &Body, reached: &[bool], deliberate: &[BlockId]) -> Vec<Finding> {
+pub(super) fn check(model: &dyn Model, body: &Body, reached: &[bool], deliberate: &[BlockId]) -> Vec<Finding> {
     if !reached[BlockId::ENTRY.index()] || reached.iter().all(|&it| it) {
         return Vec::new();
     }
@@ -104,7 +104,7 @@ fn is_selected_by(body: &Body, arm: &DeadRegion<'_>, moves: &[Move]) -> bool {
     })
 }
 
-fn report(model: &Model, body: &Body, dead: &DeadRegion<'_>) -> Finding {
+fn report(model: &dyn Model, body: &Body, dead: &DeadRegion<'_>) -> Finding {
     let gate = dead.gate.map(|it| body.block(it));
     let decider = gate.and_then(|it| it.terminator.operand()).map(|it| print::expression(model, body, it));
     let message = match (dead.region, &decider) {

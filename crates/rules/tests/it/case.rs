@@ -39,7 +39,7 @@ impl Case {
         let compiled = self.compile(true);
         let model = compiled.model();
         let language = |finding: &Finding| {
-            let (pou, _) = model.pous().find(|(_, pou)| pou.unit == finding.site.unit)?;
+            let (pou, _) = model.project().pous().find(|(_, pou)| pou.unit == finding.site.unit)?;
             Some(compiled.body(model.container(pou))?.language)
         };
         findings(&compiled).iter().filter(|it| self.has_twin() && self.is_about(it)).filter_map(language).collect()
@@ -92,7 +92,7 @@ pub fn check(cases: &[Case]) {
 
 fn findings(compiled: &Compiled) -> Vec<Finding> {
     let facts = EagerFacts::new(compiled);
-    let own = compiled.model().pous().filter(|(_, pou)| pou.origin == Origin::Project);
+    let own = compiled.model().project().pous().filter(|(_, pou)| pou.origin == Origin::Project);
     let mut findings = compiled.findings();
     findings.extend(own.flat_map(|(pou, _)| scanproof_rules::check_pou(&facts, pou)));
     findings.extend(scanproof_rules::check_project(&facts, facts.project()));

@@ -71,7 +71,7 @@ enum Cell {
 }
 
 impl Cell {
-    fn text(&self, model: &Model, ty: TypeId) -> String {
+    fn text(&self, model: &dyn Model, ty: TypeId) -> String {
         match self {
             Self::Exact(value) => eval::display(model, ty, value),
             Self::Range(range) => range.display(model, ty),

@@ -163,14 +163,14 @@ impl<'p> Machine<'p> {
         self.depth -= 1;
         if let Some(outer) = routine.running.checked_sub(1) {
             for &(variable, address) in &routine.activations[outer].variables {
-                self.storage.positions[variable.index()] = address;
+                self.storage.positions.insert(variable, address);
             }
         }
     }
 
     pub(super) fn reset(&mut self, activation: &Activation) {
         for &(variable, address) in &activation.variables {
-            self.storage.positions[variable.index()] = address;
+            self.storage.positions.insert(variable, address);
         }
         activation.extents.iter().for_each(|extent| self.memory.reset(extent.clone()));
     }

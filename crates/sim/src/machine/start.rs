@@ -13,7 +13,7 @@ use super::{Machine, Observer, Outcome, Slot};
 struct Needs(FxHashMap<TypeId, BTreeSet<PouId>>);
 
 impl Needs {
-    fn of(&mut self, model: &Model, ty: TypeId) -> &BTreeSet<PouId> {
+    fn of(&mut self, model: &dyn Model, ty: TypeId) -> &BTreeSet<PouId> {
         if !self.0.contains_key(&ty) {
             let mut found: BTreeSet<PouId> = own_initializers(model, ty).into_iter().collect();
             if let Type::Array { element, .. } = model.ty(ty) {
@@ -29,7 +29,7 @@ impl Needs {
 }
 
 /// Those of a base come first.
-fn own_initializers(model: &Model, ty: TypeId) -> Vec<PouId> {
+fn own_initializers(model: &dyn Model, ty: TypeId) -> Vec<PouId> {
     let &Type::Instance(block) = model.ty(ty) else { return Vec::new() };
     let mut found: Vec<PouId> = model.lineage(block).filter_map(|pou| model.pou(pou).initializer).collect();
     found.reverse();
@@ -37,15 +37,15 @@ fn own_initializers(model: &Model, ty: TypeId) -> Vec<PouId> {
 }
 
 /// Those of a base come first. Only the instance that is simulated needs them: a declaration calls those of any other.
-fn constructors(model: &Model, ty: TypeId) -> Vec<PouId> {
+fn constructors(model: &dyn Model, ty: TypeId) -> Vec<PouId> {
     let &Type::Instance(block) = model.ty(ty) else { return Vec::new() };
     let members = model.lineage(block).flat_map(|pou| model.pou(pou).members.iter().copied());
-    let mut found: Vec<PouId> = members.filter(|&member| model.pou(member).name.is("FB_init")).collect();
+    let mut found: Vec<PouId> = members.filter(|&member| model.is_constructor(member)).collect();
     found.reverse();
     found
 }
 
-fn held_fields(model: &Model, ty: TypeId) -> impl Iterator<Item = VarId> {
+fn held_fields(model: &dyn Model, ty: TypeId) -> impl Iterator<Item = VarId> {
     model.fields(ty).iter().copied().filter(|&field| model.variable(field).section != SectionKind::InOut)
 }
 
@@ -74,7 +74,7 @@ impl Machine<'_> {
     fn reach(&self, subject: PouId, instance: TypeId, needs: &mut Needs) -> (BTreeSet<VarId>, BTreeSet<PouId>) {
         let model = self.model;
         let (mut statics, mut initializers) = (BTreeSet::new(), BTreeSet::new());
-        let all: Vec<_> = model.pous().filter(|(_, pou)| pou.kind == PouKind::Initializer).collect();
+        let all: Vec<_> = model.project().pous().filter(|(_, pou)| pou.kind == PouKind::Initializer).collect();
         if all.is_empty() {
             return (statics, initializers);
         }

@@ -11,22 +11,17 @@ use crate::Cause;
 /// Located variables share memory if they agree in address and size. How others overlap depends on the target.
 type Location = (Area, u8, Vec<u64>, u64);
 
+#[derive(Default)]
 pub(super) struct Storage {
-    /// By `VarId`, 0 until known: the address of a static or located variable, or of a frame variable in the
-    /// innermost call; for a member, one more than its offset.
-    pub(super) positions: Vec<u64>,
+    /// Once it is known, the address of a static or located variable, or of a frame variable in the
+    /// innermost call; for a member, its offset.
+    pub(super) positions: FxHashMap<VarId, u64>,
     located: FxHashMap<Location, u64>,
     /// The located variables with an initial value.
     initialized: Option<FxHashMap<Location, VarId>>,
 }
 
-impl Storage {
-    pub(super) fn new(model: &Model) -> Self {
-        Self { positions: vec![0; model.variables().len()], located: FxHashMap::default(), initialized: None }
-    }
-}
-
-fn location(model: &Model, address: &Address, ty: TypeId) -> Location {
+fn location(model: &dyn Model, address: &Address, ty: TypeId) -> Location {
     (address.area, address.bits, address.path.clone(), model.size_of(ty))
 }
 
@@ -54,40 +49,41 @@ impl Machine<'_> {
     pub(crate) fn own_address(&mut self, id: VarId, container: u64) -> Outcome<u64> {
         let variable = self.model.variable(id);
         let is_relative = variable.storage == scanproof_model::Storage::Member && assigned_address(variable).is_none();
-        if self.storage.positions[id.index()] == 0 {
-            self.find_position(id, is_relative)?;
-        }
-        let position = self.storage.positions[id.index()];
-        Ok(if is_relative { container.wrapping_add(position - 1) } else { position })
+        let position = match self.storage.positions.get(&id) {
+            Some(&position) if position != 0 || is_relative => position,
+            _ => self.find_position(id, is_relative)?,
+        };
+        Ok(if is_relative { container.wrapping_add(position) } else { position })
     }
 
     #[cold]
-    fn find_position(&mut self, id: VarId, is_relative: bool) -> Outcome {
+    fn find_position(&mut self, id: VarId, is_relative: bool) -> Outcome<u64> {
         let variable = self.model.variable(id);
-        self.storage.positions[id.index()] = match assigned_address(variable) {
+        let position = match assigned_address(variable) {
             Some(address) => self.located(address, variable.ty)?.address,
             None if is_relative => return self.find_offsets(id),
             None => self.allocate_variable(variable)?.start,
         };
-        Ok(())
+        self.storage.positions.insert(id, position);
+        Ok(position)
     }
 
     /// Finds the offsets of a member and of all beside it.
-    fn find_offsets(&mut self, id: VarId) -> Outcome {
+    fn find_offsets(&mut self, id: VarId) -> Outcome<u64> {
         let model = self.model;
         let container = match model.variable(id).owner {
             Owner::Struct(ty) => ty,
             Owner::Pou(pou) => model.pou(pou).this_type,
             Owner::Global => TypeId::UNKNOWN,
         };
-        for (&field, offset) in model.fields(container).iter().zip(model.field_offsets(container)) {
+        for (&field, &offset) in model.fields(container).iter().zip(model.field_offsets(container)) {
             if assigned_address(model.variable(field)).is_none() {
-                self.storage.positions[field.index()] = offset.saturating_add(1);
+                self.storage.positions.insert(field, offset);
             }
         }
-        match self.storage.positions[id.index()] {
-            0 => stop(Cause::Missing(model.variable(id).name.clone())),
-            _ => Ok(()),
+        match self.storage.positions.get(&id) {
+            Some(&offset) => Ok(offset),
+            None => stop(Cause::Missing(model.variable(id).name.clone())),
         }
     }
 
@@ -110,7 +106,8 @@ impl Machine<'_> {
             return Ok(Slot::new(found, ty));
         }
         let initialized = self.storage.initialized.get_or_insert_with(|| {
-            let variables = model.variables().filter(|(_, variable)| variable.initial != Initializer::Default);
+            let variables =
+                model.project().variables().filter(|(_, variable)| variable.initial != Initializer::Default);
             variables.filter_map(|(id, it)| Some((location(model, assigned_address(it)?, it.ty), id))).collect()
         });
         let extent = match initialized.get(&key).copied() {

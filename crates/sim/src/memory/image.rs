@@ -7,7 +7,7 @@ use super::{Memory, bits_of};
 
 /// Zeroed bytes that stand for the addresses from `start` on.
 pub(super) struct Window<'a> {
-    pub(super) model: &'a Model,
+    pub(super) model: &'a dyn Model,
     pub(super) code_page: &'a CodePage,
     pub(super) start: u64,
     pub(super) bytes: &'a mut [u8],
@@ -16,7 +16,7 @@ pub(super) struct Window<'a> {
 /// The block that an instance belongs to, which its header names.
 pub(crate) fn instance_type(memory: &Memory<'_>, address: u64) -> Option<PouId> {
     let index = memory.read_word(address, 8).checked_sub(1)?;
-    (index < memory.model.pous().len() as u64).then_some(PouId(index as u32))
+    memory.model.project().pou_ids().get(usize::try_from(index).ok()?).copied()
 }
 
 impl Window<'_> {
@@ -28,7 +28,7 @@ impl Window<'_> {
         match (self.model.ty(ty), initial) {
             (Type::Array { element, .. }, _) => self.fill_array(address, address + size, *element, initial),
             (Type::Instance(pou), _) => {
-                self.put(address, &(u64::from(pou.0) + 1).to_le_bytes());
+                self.put(address, &(self.model.project().numbering().of_pou(*pou) as u64 + 1).to_le_bytes());
                 self.fill_fields(address, ty, initial);
             }
             (Type::Struct(_), _) => self.fill_fields(address, ty, initial),

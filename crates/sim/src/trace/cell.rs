@@ -41,7 +41,7 @@ impl ValueError {
 }
 
 /// Reads a value and makes sure that the type has it.
-pub fn read_value(model: &Model, ty: TypeId, text: &str) -> Result<Value, ValueError> {
+pub fn read_value(model: &dyn Model, ty: TypeId, text: &str) -> Result<Value, ValueError> {
     let plain = if model.repr(ty) == Repr::String { text.trim().to_owned() } else { text.replace('\u{2212}', "-") };
     let value = eval::parse(model, ty, &plain).or_else(|| informal(model, ty, plain.trim()));
     let value = value.ok_or_else(|| ValueError::Malformed {
@@ -70,7 +70,7 @@ pub fn read_value(model: &Model, ty: TypeId, text: &str) -> Result<Value, ValueE
     Err(ValueError::Outside { text: text.trim().to_owned(), ty: model.type_name(ty), range })
 }
 
-fn informal(model: &Model, ty: TypeId, text: &str) -> Option<Value> {
+fn informal(model: &dyn Model, ty: TypeId, text: &str) -> Option<Value> {
     match model.ty(ty) {
         Type::Bool => {
             let word = text.to_uppercase();
@@ -94,7 +94,7 @@ fn informal(model: &Model, ty: TypeId, text: &str) -> Option<Value> {
     }
 }
 
-fn advice(model: &Model, ty: TypeId) -> String {
+fn advice(model: &dyn Model, ty: TypeId) -> String {
     match model.ty(ty) {
         Type::Bool => "write TRUE, FALSE, 1 or 0".to_owned(),
         Type::Real(_) => "write a number such as 1234.5, with no unit or thousands separator".to_owned(),

@@ -53,7 +53,7 @@ struct DecimalMarks {
 impl Trace {
     /// `type_of` finds the variable that a column names.
     pub fn from_csv(
-        model: &Model,
+        model: &dyn Model,
         text: &str,
         mut type_of: impl FnMut(&str) -> Result<TypeId, PathError>,
     ) -> Result<Self, TraceError> {
@@ -89,7 +89,7 @@ impl Trace {
 
     fn read_row(
         &self,
-        model: &Model,
+        model: &dyn Model,
         headings: &[Heading],
         marks: DecimalMarks,
         record: &Record,

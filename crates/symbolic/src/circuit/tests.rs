@@ -49,7 +49,7 @@ fn operand(terms: &mut Terms, random: &mut Rng, number: u32, ty: TypeId) -> Term
     terms.symbol(Symbol::Unknown(number, Cause::Type), ty, range)
 }
 
-fn assert_agrees(model: &Model, random: &mut Rng, operator: Operator, types: &[TypeId], result: TypeId) {
+fn assert_agrees(model: &dyn Model, random: &mut Rng, operator: Operator, types: &[TypeId], result: TypeId) {
     let (mut terms, mut blaster) = (Terms::new(model), Blaster::new(Precision::Exact));
     let operands: Vec<Term> =
         types.iter().zip(0..).map(|(&ty, number)| operand(&mut terms, random, number, ty)).collect();

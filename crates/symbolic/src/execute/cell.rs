@@ -38,7 +38,7 @@ struct Node {
 
 pub(crate) struct Cells<'a> {
     pub(super) facts: &'a dyn Facts,
-    pub(super) model: &'a Model,
+    pub(super) model: &'a dyn Model,
     pub subject: PouId,
     /// `None` for a function.
     pub instance: Option<Cell>,
@@ -241,7 +241,7 @@ impl<'a> Cells<'a> {
             };
             match self.model.ty(self.ty(cell)) {
                 _ if *initializer == Initializer::Unknown || self.is_union(cell) => return None,
-                Type::Instance(block) if self.model.pou_member(*block, &"FB_init".into()).is_some() => return None,
+                Type::Instance(_) if self.model.constructor(self.ty(cell)).is_some() => return None,
                 Type::Array { bounds, .. } => low = bounds.map_or(0, |bounds| bounds.low),
                 _ => {}
             }
@@ -279,7 +279,7 @@ impl<'a> Cells<'a> {
     /// Sorts the subject's own variables first, and then as they are declared.
     pub fn declaration_order(&self, cell: Cell) -> (bool, Vec<i64>) {
         let rank = |cell: Cell| match *self.step(cell) {
-            Step::Variable(variable) => variable.0.into(),
+            Step::Variable(variable) => variable.rank(),
             Step::Index(index) => index,
             _ => cell.0.into(),
         };

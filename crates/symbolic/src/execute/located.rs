@@ -27,7 +27,7 @@ struct Extent {
 
 impl Located {
     /// The cell that already stands for this memory, or else `new`, which does from now on.
-    pub fn claim(&mut self, model: &Model, address: &Address, ty: TypeId, new: Cell) -> Cell {
+    pub fn claim(&mut self, model: &dyn Model, address: &Address, ty: TypeId, new: Cell) -> Cell {
         let cell = *self.by_address.entry((address.area, address.bits, address.path.clone(), ty)).or_insert(new);
         if cell == new {
             let (extent, separate) = (Extent::new(model, address, ty), model.semantics().address_sizes_are_separate);
@@ -46,7 +46,7 @@ impl Located {
 }
 
 impl Extent {
-    fn new(model: &Model, address: &Address, ty: TypeId) -> Self {
+    fn new(model: &dyn Model, address: &Address, ty: TypeId) -> Self {
         let (size, number) = (model.size_of(ty).max(1), address.path.first().copied().unwrap_or(0));
         let bytes = [1, u64::from(address.bits / 8).max(1)].map(|unit| number.saturating_mul(unit));
         let atomic = size <= model.size_of(address.natural_type()) && (address.bits == 1 || address.path.len() > 1);

@@ -10,7 +10,7 @@ use crate::{Confirmation, Decision};
 fn confirm(text: &str, rule: Rule) -> Vec<String> {
     let (compiled, _) = compile(text, Dialect::Iec);
     let facts = EagerFacts::new(&compiled);
-    let own = compiled.model().pous().filter(|(_, pou)| pou.origin == Origin::Project);
+    let own = compiled.model().project().pous().filter(|(_, pou)| pou.origin == Origin::Project);
     let instructions = own.filter_map(|(pou, _)| compiled.body(pou)).flat_map(|body| {
         let checks = body.instructions.iter().enumerate().filter(|(_, it)| it.op.checked_rule() == Some(rule));
         checks.map(|(index, _)| (body.pou, InstrId::new(index)))

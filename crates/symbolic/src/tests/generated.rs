@@ -45,7 +45,8 @@ fn run<'p>(
     let mut stimulus = Stimulus::new(program, cycles);
     let inputs =
         model.pou(main).variables.iter().copied().filter(|&it| model.variable(it).section == SectionKind::Input);
-    let globals = model.variables().filter(|(_, it)| it.storage == Storage::Static && !it.constant && !it.implicit);
+    let globals =
+        model.project().variables().filter(|(_, it)| it.storage == Storage::Static && !it.constant && !it.implicit);
     for variable in inputs.chain(globals.map(|(id, _)| id)) {
         let slot = simulator.variable(variable).unwrap();
         stimulus.drive(simulator, slot);
@@ -144,6 +145,7 @@ fn no_run_fails_a_check_that_is_proved() {
         });
         let own = program
             .model()
+            .project()
             .pous()
             .filter(|(_, it)| it.origin == Origin::Project)
             .filter_map(|(id, _)| program.body(id));

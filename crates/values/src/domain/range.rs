@@ -94,7 +94,7 @@ impl Range {
     }
 
     /// The values that a type declares.
-    pub fn of_type(model: &Model, ty: TypeId) -> Self {
+    pub fn of_type(model: &dyn Model, ty: TypeId) -> Self {
         let declared = match model.ty(ty) {
             Type::Subrange { bounds, .. } => Interval::new(bounds.low.into(), bounds.high.into()).map(Int::from),
             Type::Enum(enumeration) if enumeration.values.len() <= MAX_ENUMERATORS => enumeration
@@ -216,7 +216,7 @@ impl Range {
     }
 
     /// As ST spells values: `3`, `1..9`, `0..10 in steps of 2`, `0, 10 or 25`, `-5..5 but not 0`.
-    pub fn display(&self, model: &Model, ty: TypeId) -> String {
+    pub fn display(&self, model: &dyn Model, ty: TypeId) -> String {
         let repr = model.repr(ty);
         let spell = |value: &Value| eval::display(model, ty, value);
         let Some((low, high)) = self.bounds(repr) else {

@@ -45,7 +45,7 @@ fn real(random: &mut Rng) -> f64 {
     special[random.usize(..special.len())] * if random.bool() { 1.0 } else { -1.0 }
 }
 
-fn sample(model: &Model, random: &mut Rng, ty: TypeId) -> Sample {
+fn sample(model: &dyn Model, random: &mut Rng, ty: TypeId) -> Sample {
     let repr = model.repr(ty);
     if let Repr::Real(format) = repr {
         let mut reals: Vec<_> = (0..random.u32(1..4)).map(|_| format.round(real(random))).collect();
@@ -66,7 +66,7 @@ fn sample(model: &Model, random: &mut Rng, ty: TypeId) -> Sample {
 }
 
 /// Runs `test` on many seeded choices of operand ranges.
-fn for_samples(rounds: usize, types: &[&[TypeId]], mut test: impl FnMut(&Model, &[Sample], TypeId)) {
+fn for_samples(rounds: usize, types: &[&[TypeId]], mut test: impl FnMut(&dyn Model, &[Sample], TypeId)) {
     let (compiled, mut random) = (Compiled::from_text("PROGRAM Empty END_PROGRAM"), Rng::with_seed(61_131));
     for round in 0..rounds {
         let (&result, operands) = types[round % types.len()].split_last().unwrap();
@@ -75,7 +75,7 @@ fn for_samples(rounds: usize, types: &[&[TypeId]], mut test: impl FnMut(&Model, 
     }
 }
 
-fn assert_sound(model: &Model, operator: Operator, samples: &[Sample], result: TypeId) {
+fn assert_sound(model: &dyn Model, operator: Operator, samples: &[Sample], result: TypeId) {
     let ranges: Vec<_> = samples.iter().map(|it| &it.range).collect();
     let exact = Range::apply(operator, &ranges, model.repr(result));
     let (computed, always_fits) = (exact.wrap(model.repr(result)), exact.fits(model.repr(result)));

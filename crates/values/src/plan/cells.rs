@@ -292,7 +292,7 @@ impl Cells {
             Storage::Static => Some(id) == self.own_instance || holds_instance(values.model(), variable.ty),
             Storage::Frame => false,
         };
-        traits.start_is_hidden = variable.storage == Storage::Member && values.presets().contains(&id);
+        traits.start_is_hidden = variable.storage == Storage::Member && values.variable_facts(id).preset;
         let is_given = matches!(variable.section, SectionKind::Input | SectionKind::InOut);
         traits.outside = match variable.storage {
             Storage::Frame => None,
@@ -314,11 +314,11 @@ impl Cells {
         if is_stated(id) || !model.fields(innermost(model, variable.ty)).is_empty() || around.any(is_stated) {
             return false;
         }
-        !values.variable_facts(id).may_be_written() && !values.presets().contains(&id)
+        !values.variable_facts(id).may_be_written() && !values.variable_facts(id).preset
     }
 }
 
-fn innermost(model: &Model, mut ty: TypeId) -> TypeId {
+fn innermost(model: &dyn Model, mut ty: TypeId) -> TypeId {
     while let Type::Array { element, .. } = model.ty(ty) {
         ty = *element;
     }
@@ -326,6 +326,6 @@ fn innermost(model: &Model, mut ty: TypeId) -> TypeId {
 }
 
 /// A structure counts, since one of its fields could be an instance.
-fn holds_instance(model: &Model, ty: TypeId) -> bool {
+fn holds_instance(model: &dyn Model, ty: TypeId) -> bool {
     matches!(model.ty(innermost(model, ty)), Type::Instance(_) | Type::Struct(_))
 }

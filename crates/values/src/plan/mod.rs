@@ -47,7 +47,7 @@ pub(crate) enum Following {
 
 pub(crate) struct Plan<'a> {
     pub values: &'a dyn Values,
-    pub model: &'a Model,
+    pub model: &'a dyn Model,
     pub family: PouId,
     pub context: Context,
     pub cells: Cells,

@@ -30,7 +30,7 @@ pub(crate) struct Sharing {
 }
 
 impl Sharing {
-    pub(super) fn new(model: &Model, cells: &Cells) -> Self {
+    pub(super) fn new(model: &dyn Model, cells: &Cells) -> Self {
         let mut sharing = Self::default();
         for (cell, info) in cells.iter() {
             sharing.has_heap |= info.traits.untracked.is_some();
@@ -146,7 +146,7 @@ fn field_of(cells: &Cells, cell: Cell) -> Option<VarId> {
 }
 
 /// Targets count addresses in bytes or in units of their own size, so each address is taken both ways.
-fn overlaps(model: &Model, cells: &Cells) -> FxHashMap<Cell, Vec<Cell>> {
+fn overlaps(model: &dyn Model, cells: &Cells) -> FxHashMap<Cell, Vec<Cell>> {
     let mut overlaps = FxHashMap::<Cell, Vec<Cell>>::default();
     for counts_bytes in [true, false] {
         let mut spans: Vec<_> = cells

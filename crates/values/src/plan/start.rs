@@ -9,7 +9,7 @@ use crate::domain::{Cause, Estimate, Int, Interval, Origin, Range, Source};
 use crate::state::Cell;
 
 /// What an input holds when no caller says otherwise.
-pub(crate) fn free_value(model: &Model, ty: TypeId) -> Estimate {
+pub(crate) fn free_value(model: &dyn Model, ty: TypeId) -> Estimate {
     Estimate::new(Range::of_type(model, ty), Cause::Outside)
 }
 

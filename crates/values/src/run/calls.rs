@@ -176,7 +176,7 @@ impl<'p, 'a> Run<'p, 'a> {
     ) -> (Option<std::sync::Arc<Summary>>, Cause) {
         let (model, values) = (self.plan.model, self.plan.values);
         // A summary tells what the other calls leave behind.
-        let summary = plan.summary.as_ref().filter(|_| !family::is_constructor(model, plan.callee));
+        let summary = plan.summary.as_ref().filter(|_| !model.is_constructor(plan.callee));
         let Some(summary) = summary else { return (None, Cause::Call) };
         if let Some(receiver) = plan.receiver {
             let is_free = |id: VarId, estimate: &Estimate| {

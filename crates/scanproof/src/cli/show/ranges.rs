@@ -54,18 +54,18 @@ pub(super) fn rows(snapshot: &Snapshot, body: &Body) -> Vec<Row> {
     rows
 }
 
-fn named(model: &Model, body: &Body, instructions: &[InstrId]) -> BTreeSet<VarId> {
+fn named(model: &dyn Model, body: &Body, instructions: &[InstrId]) -> BTreeSet<VarId> {
     let places = instructions.iter().flat_map(|&id| body.instruction(id).op.places());
     places.filter_map(|place| body.place(place).variable()).filter(|&variable| is_shown(model, variable)).collect()
 }
 
-fn is_shown(model: &Model, id: VarId) -> bool {
+fn is_shown(model: &dyn Model, id: VarId) -> bool {
     let variable = model.variable(id);
     matches!(model.repr(variable.ty), Repr::Bool | Repr::Int(_) | Repr::Real(_))
         && !variable.name.as_str().starts_with("__")
 }
 
-fn spelled(model: &Model, ranges: impl Iterator<Item = (VarId, Range)>) -> BTreeMap<String, String> {
+fn spelled(model: &dyn Model, ranges: impl Iterator<Item = (VarId, Range)>) -> BTreeMap<String, String> {
     let variables = ranges.map(|(id, range)| (model.variable(id), range));
     variables.map(|(variable, range)| (variable.name.to_string(), range.display(model, variable.ty))).collect()
 }

@@ -60,7 +60,7 @@ fn lines(rows: impl IntoIterator<Item = impl Display>) -> String {
     rows.into_iter().map(|row| format!("{row}\n")).collect()
 }
 
-fn blocks(model: &Model, body: &Body) -> Value {
+fn blocks(model: &dyn Model, body: &Body) -> Value {
     let block = |id: scanproof_ir::BlockId| {
         let instructions =
             body.instructions_of(id).map(|(instruction, _)| print::instruction(model, body, instruction));

@@ -13,7 +13,7 @@ fn unit<'a>(subject: &Subject<'a>) -> Option<&'a PlacedUnit> {
 
 /// Of the declaration and of the body.
 pub(super) fn roots(subject: &Subject<'_>) -> Option<[SyntaxNode; 2]> {
-    let (unit, dialect) = (&unit(subject)?.unit, subject.snapshot.model().dialect);
+    let (unit, dialect) = (&unit(subject)?.unit, subject.snapshot.model().dialect());
     Some([declaration_tree(&unit.declaration, unit.header.kind, dialect), body_tree(unit.body.as_ref()?, dialect)])
 }
 

@@ -34,7 +34,7 @@ fn write_list(out: &mut dyn Write, key: &str, items: impl Iterator<Item = String
     writeln!(out, "\n  ]{after}")
 }
 
-fn cell_of(model: &Model, ty: TypeId, cell: &Cell) -> String {
+fn cell_of(model: &dyn Model, ty: TypeId, cell: &Cell) -> String {
     match cell {
         Cell::Exact(value) => value_of(model, ty, value),
         Cell::Range(range) => {
@@ -46,7 +46,7 @@ fn cell_of(model: &Model, ty: TypeId, cell: &Cell) -> String {
 }
 
 /// What JSON has no type for is a string that holds its ST literal.
-fn value_of(model: &Model, ty: TypeId, value: &Value) -> String {
+fn value_of(model: &dyn Model, ty: TypeId, value: &Value) -> String {
     match (value, model.ty(ty)) {
         (Value::Bool(value), _) => value.to_string(),
         (Value::String(text), _) => json!(**text).to_string(),

@@ -36,7 +36,8 @@ impl<'a> RangeRun<'a> {
         cycle_time: i128,
     ) -> Result<Self> {
         let model = values.model();
-        let globals = model.variables().filter(|(_, variable)| variable.owner == Owner::Global).map(|(id, _)| id);
+        let globals =
+            model.project().variables().filter(|(_, variable)| variable.owner == Owner::Global).map(|(id, _)| id);
         let candidates = declared_variables(model, pou).into_iter().chain(globals);
         let known: Vec<(Slot, VarId)> = candidates.filter_map(|id| Some((simulator.variable(id)?, id))).collect();
         let find = |name: &str, slot: Slot| {
