@@ -116,7 +116,9 @@ impl Lowerer<'_> {
 
     fn is_reachable_without_instance(&self, id: VarId) -> bool {
         let variable = self.model.variable(id);
-        variable.storage == Storage::Static || variable.constant_value().is_some()
+        variable.storage == Storage::Static
+            || variable.constant_value().is_some()
+            || (self.at_compile_time && variable.is_fixed())
     }
 
     pub(crate) fn place_member(&mut self, mut base: Path, member: &Ident, node: NodeId) -> Meaning {

@@ -106,3 +106,10 @@ fn a_constant_may_hold_its_own_address_or_size() {
     );
     assert_eq!((&variable(&compiled, "n").initial, messages(&compiled, Severity::Error)), (&number(4), vec![]));
 }
+
+#[test]
+fn a_bound_may_be_a_constant_of_a_block_that_has_no_instance() {
+    let block = "FUNCTION_BLOCK Queue VAR CONSTANT SIZE : INT := 2 * 4; END_VAR END_FUNCTION_BLOCK";
+    let compiled = compile(block, "items : ARRAY[1..Queue.SIZE] OF INT;");
+    assert_eq!(compiled.model().type_name(variable(&compiled, "items").ty), "ARRAY[1..8] OF INT");
+}
