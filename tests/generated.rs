@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 
 use crate::support::repository;
 
@@ -39,10 +39,9 @@ fn the_schemas_are_those_of_the_types() {
 #[test]
 fn the_rule_pages_are_those_of_the_rules() {
     const NOTICE: &str = "<!-- Generated from the pages in crates/rules/src. -->";
-    let page = |rule: &Rule| (format!("{rule}.md"), format!("{NOTICE}\n# {rule}\n\n{}", scanproof_rules::page(*rule)));
-    let mut files: BTreeMap<_, _> = Rule::ALL.iter().map(page).collect();
-    let mut rows: Vec<_> =
-        Rule::ALL.iter().map(|&it| format!("| [{it}]({it}.md) | {} |\n", scanproof_rules::summary(it))).collect();
+    let page = |rule: &Rule| (format!("{rule}.md"), format!("{NOTICE}\n# {rule}\n\n{}", rule.page()));
+    let mut files: BTreeMap<_, _> = Rule::all().iter().map(page).collect();
+    let mut rows: Vec<_> = Rule::all().iter().map(|&it| format!("| [{it}]({it}.md) | {} |\n", it.summary())).collect();
     rows.sort();
     let opening = "All rules are on by default. `scanproof explain RULE` prints a page, and the\n\
                    [configuration](../configuration.md) turns a rule off, changes its severity or suppresses one finding.";

@@ -1,12 +1,13 @@
 //! The examples on the rules' pages, and the commands that print the pages.
 
-use scanproof_base::Rule;
+use scanproof_base::ProblemKind;
+use scanproof_rules::Rule;
 
 use crate::support::{Sandbox, loud};
 
 /// Checks the code blocks under one heading of a page.
 fn check_example(rule: Rule, heading: &str) -> serde_json::Value {
-    let page = scanproof_rules::page(rule).replace("\r\n", "\n");
+    let page = rule.page().replace("\r\n", "\n");
     let section = page.split("\n## ").find(|it| it.starts_with(heading));
     let sandbox = Sandbox::new();
     for block in section.unwrap_or_else(|| panic!("{rule} has no {heading} example")).split("```").skip(1).step_by(2) {
@@ -27,7 +28,7 @@ fn check_example(rule: Rule, heading: &str) -> serde_json::Value {
 fn each_faulty_example_gets_its_rule_and_each_sound_one_is_clean() {
     let mut failures = Vec::new();
     // No program is meant to cause an internal error.
-    for &rule in Rule::ALL.iter().filter(|&&rule| rule != Rule::InternalError) {
+    for &rule in Rule::all().iter().filter(|&&rule| rule != Rule::of_problem(ProblemKind::InternalError)) {
         let has_rule = |report: &serde_json::Value| {
             report["findings"].as_array().unwrap().iter().any(|it| it["rule"] == rule.name())
         };
@@ -42,7 +43,7 @@ fn each_faulty_example_gets_its_rule_and_each_sound_one_is_clean() {
 #[test]
 fn rules_lists_every_rule_with_a_sentence() {
     let run = Sandbox::new().run(&["rules"]);
-    assert_eq!(run.stdout.lines().filter(|line| line.ends_with('.')).count(), Rule::ALL.len(), "{}", run.stdout);
+    assert_eq!(run.stdout.lines().filter(|line| line.ends_with('.')).count(), Rule::all().len(), "{}", run.stdout);
 }
 
 #[test]

@@ -43,5 +43,5 @@ fn check_body(text: &str, language: Language, dialect: Dialect) {
 
 fn check_spans<T>(text: &str, parsed: &Parsed<T>) {
     assert!(parsed.spans.iter().all(|span| text.get(span.start().into()..span.end().into()).is_some()));
-    assert!(parsed.problems.iter().all(|problem| problem.node.index() < parsed.spans.len()));
+    assert!(parsed.problems.iter().all(|problem| problem.site.index() < parsed.spans.len()));
 }

@@ -2,19 +2,19 @@
 
 pub mod diagram;
 mod dialect;
-mod finding;
 pub mod limits;
 mod name;
 mod number;
 pub mod placement;
-mod rule;
+mod problem;
+mod site;
 pub mod source;
 
 pub use dialect::{Dialect, OverflowMode, Semantics};
-pub use finding::{Finding, NodeId, Part, Problem, Severity, Site, UnitId, Verdict};
 pub use name::{Name, NameKey};
 pub use number::{IntType, RealType, TimeKind};
-pub use rule::{Category, Rule};
+pub use problem::{Problem, ProblemKind, Severity, Verdict};
+pub use site::{NodeId, Part, Site, UnitId};
 pub use source::Language;
 pub use text_size::{TextRange, TextSize};
 

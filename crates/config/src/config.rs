@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
-use scanproof_base::{Dialect, OverflowMode, Rule, Severity};
+use scanproof_base::{Dialect, OverflowMode, Severity};
+use scanproof_rules::Rule;
 use serde::Deserialize;
 use toml::Spanned;
 

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use toml::Spanned;
@@ -80,7 +80,7 @@ impl TryFrom<String> for RuleName {
 
 fn rules_schema(generator: &mut SchemaGenerator) -> Schema {
     let levels: BTreeMap<_, _> =
-        Rule::ALL.iter().map(|rule| (rule.name(), generator.subschema_for::<Level>())).collect();
+        Rule::all().iter().map(|rule| (rule.name(), generator.subschema_for::<Level>())).collect();
     json_schema!({ "type": "object", "properties": levels, "additionalProperties": false })
 }
 

@@ -1,6 +1,6 @@
 //! Hints for mistyped names.
 
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 
 /// `; did you mean ...?` with the nearest candidate, or nothing if none is near.
 pub fn suggestion(name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> String {
@@ -16,7 +16,7 @@ pub fn suggestion(name: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -
 }
 
 pub fn rule_named(name: &str) -> Result<Rule, String> {
-    Rule::from_name(name).ok_or_else(|| match suggestion(name, Rule::ALL.iter().map(|rule| rule.name())) {
+    Rule::from_name(name).ok_or_else(|| match suggestion(name, Rule::all().iter().map(|rule| rule.name())) {
         hint if hint.is_empty() => format!("there is no rule `{name}`; `scanproof rules` lists them"),
         hint => format!("there is no rule `{name}`{hint}"),
     })

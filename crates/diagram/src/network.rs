@@ -14,7 +14,7 @@ mod wiring;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_base::diagram::{ElementId, ElementKind, FragmentId, Modifier, Source, Storage};
-use scanproof_base::{Name, NameKey, Problem, Rule, Severity};
+use scanproof_base::{Name, NameKey, Problem, ProblemKind, Severity};
 use scanproof_syntax::ast::{AssignOp, DrawnRegion, DrawnStmt, DrawnTest, Expr, StmtKind};
 
 use self::freshness::Freshness;
@@ -135,7 +135,7 @@ impl<'a> Network<'a> {
     }
 
     pub fn invalid(&mut self, id: ElementId, message: String) {
-        self.problems.push(Problem::new(Rule::InvalidDiagram, Severity::Error, self.sheet.at(id).0, message));
+        self.problems.push(Problem::new(ProblemKind::InvalidDiagram, Severity::Error, self.sheet.at(id).0, message));
     }
 
     fn check_links(&mut self) {

@@ -3,10 +3,11 @@
 use std::path::{Component, Path, PathBuf};
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{Dialect, OverflowMode, Rule, Severity};
+use scanproof_base::{Dialect, OverflowMode, Severity};
 use scanproof_config::{Config, FILE_NAME};
 use scanproof_import::Grouping;
 use scanproof_report::FileError;
+use scanproof_rules::Rule;
 
 use crate::file::{display_name, file_error};
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use scanproof_base::source::{BodySource, UnitHeader};
 use scanproof_base::{Dialect, NameKey, UnitId};
 use scanproof_model::{DeclaredTypeId, NamespaceId, Origin, PouId, Settings, TypeId, VarId};
+use scanproof_rules::Rule;
 
 use crate::Configuration;
 
@@ -65,6 +66,7 @@ keys! {
     DeclaredTypeKey(DeclaredTypeId)
     NamespaceKey(NamespaceId)
     NameLookup(NameKey)
+    RuleKey(Rule)
 }
 
 /// Records which queries ran, for tests of what an edit costs.

@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{Finding, NodeId, Part, Rule, Severity, UnitId};
+use scanproof_base::{NodeId, Part, Problem, ProblemKind, Severity, Site, UnitId};
 use scanproof_ir::{Body, Op, Status};
 use scanproof_model::{Origin, PouId, PouKind};
 use scanproof_report::{BodyEntry, BodyStatus, CheckCounts, Report};
+use scanproof_rules::{Finding, Rule};
 
+use crate::database::RuleKey;
 use crate::guard::guarded;
 use crate::queries::{self, key};
 use crate::suppress::Suppressions;
@@ -24,7 +26,7 @@ pub struct Analysis {
     pub errors: Vec<scanproof_report::FileError>,
     pub open_checks: Vec<values::OpenCheck>,
     /// For the findings that `--confirm` has confirmed.
-    pub witnesses: BTreeMap<(Rule, scanproof_base::Site), scanproof_symbolic::Witness>,
+    pub witnesses: BTreeMap<(Rule, Site), scanproof_symbolic::Witness>,
 }
 
 impl Snapshot {
@@ -39,14 +41,22 @@ impl Snapshot {
 
     fn check_without_values(&self) -> Vec<Finding> {
         let own_units = self.units().filter(|(_, file, _)| file.origin == Origin::Project);
-        let mut findings: Vec<_> = own_units.flat_map(|(unit, ..)| self.syntax_findings(unit)).collect();
-        findings.extend(self.model().findings.iter().cloned());
-        findings.extend(self.map_in_parallel(&self.own_pous(), |it, &pou| it.pou_findings(pou)).concat());
-        match guarded(|| queries::check_project(&self.db, self.input())) {
-            Ok(found) => findings.extend(found.iter().cloned()),
-            Err(crash) => findings.extend(self.units().next().map(|(unit, ..)| crash.at(unit, Part::Declaration))),
-        }
+        let problems = own_units.flat_map(|(unit, ..)| self.syntax_problems(unit));
+        let mut findings: Vec<_> = problems.chain(self.model().problems.iter().cloned()).map(Finding::from).collect();
+        findings.extend(self.map_in_parallel(&self.own_pous(), |it, &pou| it.body_findings(pou)).concat());
+        let rules: Vec<_> = self.enabled_rules().iter().copied().filter(|rule| rule.looks_at_project()).collect();
+        findings.extend(self.map_in_parallel(&rules, |it, &rule| it.project_findings(rule)).concat());
         findings
+    }
+
+    fn project_findings(&self, rule: Rule) -> Vec<Finding> {
+        guarded(|| queries::check_project(&self.db, RuleKey::new(&self.db, rule)).clone())
+            .unwrap_or_else(|crash| Vec::from_iter(self.project_wide(&crash)))
+    }
+
+    /// A crash that is no one POU's is shown at the first that is reported on.
+    fn project_wide(&self, crash: &Problem) -> Option<Finding> {
+        Some(crash.at(self.reported_units().into_iter().min()?, Part::Declaration).into())
     }
 
     /// Applies the configuration and the suppressions, gives the findings their positions, and lists the bodies.
@@ -68,7 +78,7 @@ impl Snapshot {
             }
             positioned
         });
-        if configuration.is_enabled(Rule::UnusedSuppression) && suppressions.has_unused() {
+        if configuration.is_enabled(Rule::of_problem(ProblemKind::UnusedSuppression)) && suppressions.has_unused() {
             // A comment is not stale if its finding shows only with `--strict`.
             values::check(self, true).findings.iter().for_each(|finding| _ = suppressions.cover(self, finding));
             findings.extend(suppressions.stale(self, |unit| reported.contains(&unit)));
@@ -107,7 +117,7 @@ impl Snapshot {
         findings.dedup_by(|a, b| (a.rule, a.site, &a.message) == (b.rule, b.site, &b.message));
     }
 
-    fn syntax_findings(&self, unit: UnitId) -> impl Iterator<Item = Finding> {
+    fn syntax_problems(&self, unit: UnitId) -> impl Iterator<Item = Problem<Site>> {
         let input = self.unit_input(unit);
         let in_declaration = queries::parse_declaration(&self.db, input).problems.iter();
         let in_body = queries::parse_body(&self.db, input).iter().flat_map(|parsed| &parsed.problems);
@@ -116,24 +126,24 @@ impl Snapshot {
             .chain(in_body.map(move |it| it.at(unit, Part::Body)))
     }
 
-    fn pou_findings(&self, pou: PouId) -> Vec<Finding> {
+    fn body_findings(&self, pou: PouId) -> Vec<Finding> {
         let key = key(&self.db, pou);
         let Some(body) = queries::lower(&self.db, key) else { return Vec::new() };
-        let mut findings: Vec<_> = body.problems.iter().map(|problem| problem.at(body.unit, body.part)).collect();
-        findings.extend(self.not_analyzed(pou, body));
-        match guarded(|| queries::check_pou(&self.db, key)) {
+        let problems = body.problems.iter().map(|problem| problem.at(body.unit, body.part));
+        let mut findings: Vec<_> = problems.chain(self.not_analyzed(pou, body)).map(Finding::from).collect();
+        match guarded(|| queries::check_body(&self.db, key)) {
             Ok(found) => findings.extend(found.iter().cloned()),
-            Err(crash) => findings.push(crash.at(body.unit, body.part)),
+            Err(crash) => findings.push(crash.at(body.unit, body.part).into()),
         }
         findings
     }
 
-    fn not_analyzed(&self, pou: PouId, body: &Body) -> Option<Finding> {
+    fn not_analyzed(&self, pou: PouId, body: &Body) -> Option<Problem<Site>> {
         let message = match self.body_entry(pou)?.status {
             BodyStatus::Analyzed => return None,
             // One cause gives one finding.
-            _ if self.configuration().is_enabled(Rule::SyntaxError)
-                && self.syntax_findings(body.unit).next().is_some() =>
+            _ if self.configuration().is_enabled(Rule::of_problem(ProblemKind::SyntaxError))
+                && self.syntax_problems(body.unit).next().is_some() =>
             {
                 return None;
             }
@@ -145,7 +155,7 @@ impl Snapshot {
             ),
         };
         let gap = body.instructions.iter().find(|it| it.op == Op::Opaque).map_or(NodeId::ROOT, |it| it.node);
-        Some(Finding::new(Rule::NotAnalyzed, Severity::Warning, body.site(gap), message))
+        Some(Problem::new(ProblemKind::NotAnalyzed, Severity::Warning, body.site(gap), message))
     }
 
     fn body_entries(&self, reported: &FxHashSet<UnitId>) -> Vec<BodyEntry> {
@@ -161,7 +171,7 @@ impl Snapshot {
         let status = match &body.status {
             Status::Skipped(reason) => BodyStatus::Skipped(reason.clone()),
             Status::Partial(reason) => BodyStatus::Partial(reason.clone()),
-            Status::Analyzed if self.syntax_findings(pou.unit).next().is_some() => {
+            Status::Analyzed if self.syntax_problems(pou.unit).next().is_some() => {
                 BodyStatus::Partial("it has a syntax error".to_owned())
             }
             // Code drawn inside a chart is listed only if there is something to say of it.

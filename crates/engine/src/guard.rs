@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use salsa::Cancelled;
-use scanproof_base::{NodeId, Problem, Rule, Severity};
+use scanproof_base::{NodeId, Problem, ProblemKind, Severity};
 
 /// Runs `work`, and turns a panic into an `internal-error`. Cancellation by an edit passes through.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Problem> {
@@ -17,7 +17,7 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Problem> {
             }
         };
         let message = format!("scanproof crashed on this code, so its findings are incomplete: {cause}");
-        Problem::new(Rule::InternalError, Severity::Error, NodeId::ROOT, message)
+        Problem::new(ProblemKind::InternalError, Severity::Error, NodeId::ROOT, message)
     })
 }
 
@@ -28,7 +28,7 @@ mod tests {
     #[test]
     fn a_crash_becomes_an_internal_error_with_its_cause() {
         let problem = guarded::<()>(|| panic!("slot {} is empty", 7)).unwrap_err();
-        assert_eq!(problem.rule, Rule::InternalError);
+        assert_eq!(problem.kind, ProblemKind::InternalError);
         assert!(problem.message.ends_with("slot 7 is empty"));
     }
 

@@ -2,8 +2,9 @@
 
 use scanproof_base::diagram::{ElementId, Listing};
 use scanproof_base::source::BodyForm;
-use scanproof_base::{Finding, Part, Site, TextRange};
+use scanproof_base::{Part, Site, TextRange};
 use scanproof_report::{self as report, Location, Related};
+use scanproof_rules::Finding;
 
 use crate::database::{Db, UnitInput};
 use crate::{LineIndex, Snapshot, excerpt, identity};

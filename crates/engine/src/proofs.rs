@@ -29,7 +29,7 @@ impl Snapshot {
         let first_error = |problems: &[Problem]| match problems.iter().find(|it| it.severity == Severity::Error) {
             Some(it) => Err(ExpressionError {
                 message: it.message.clone(),
-                span: parsed.spans.get(it.node.index()).copied().unwrap_or_default(),
+                span: parsed.spans.get(it.site.index()).copied().unwrap_or_default(),
             }),
             None => Ok(()),
         };

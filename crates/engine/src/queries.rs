@@ -6,14 +6,15 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Finding, Language, Problem, TextRange, UnitId};
+use scanproof_base::{Language, Problem, TextRange, UnitId};
 use scanproof_dataflow::{Effects, PouFacts, ProjectFacts, Usage, VariableFacts};
 use scanproof_ir as ir;
 use scanproof_model::{Model, PouId, PouKind, VarId};
+use scanproof_rules::{Finding, Rule};
 use scanproof_syntax::{Parsed, ast};
 
 use crate::View;
-use crate::database::{Db, PouKey, ProjectInput, UnitInput, UnitKey, VariableKey};
+use crate::database::{Db, PouKey, ProjectInput, RuleKey, UnitInput, UnitKey, VariableKey};
 use crate::declarations::{TrackedModel, project_model};
 use crate::guard::guarded;
 
@@ -132,13 +133,18 @@ pub(crate) fn variable_facts<'db>(db: &'db dyn Db, key: VariableKey<'db>) -> Var
 }
 
 #[salsa::tracked]
-pub(crate) fn check_pou<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Vec<Finding> {
-    scanproof_rules::check_pou(&View::new(db), key.id(db))
+pub(crate) fn enabled_rules(db: &dyn Db, project: ProjectInput) -> Vec<Rule> {
+    Rule::all().iter().copied().filter(|&rule| project.configuration(db).is_enabled(rule)).collect()
 }
 
 #[salsa::tracked]
-pub(crate) fn check_project(db: &dyn Db, project: ProjectInput) -> Vec<Finding> {
-    scanproof_rules::check_project(&View::of_whole_project(db), project_facts(db, project))
+pub(crate) fn check_body<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Vec<Finding> {
+    scanproof_rules::check_body(&View::new(db), key.id(db), enabled_rules(db, ProjectInput::get(db)))
+}
+
+#[salsa::tracked]
+pub(crate) fn check_project<'db>(db: &'db dyn Db, rule: RuleKey<'db>) -> Vec<Finding> {
+    scanproof_rules::check_project(&View::of_whole_project(db), project_facts(db, ProjectInput::get(db)), rule.id(db))
 }
 
 pub(crate) fn key(db: &dyn Db, pou: PouId) -> PouKey<'_> {

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Rule, Severity};
+use scanproof_base::{ProblemKind, Severity};
 use scanproof_import::{Grouping, PathError, ProjectFiles, UnreadFile};
 use scanproof_report::{Finding, Location, Report};
+use scanproof_rules::Rule;
 
 use crate::file::{display_name, file_error};
 use crate::{Configuration, Settings};
@@ -54,7 +55,7 @@ fn is_excluded(configuration: &Configuration, failure: &PathError) -> bool {
 }
 
 fn not_analyzed(configuration: &Configuration, file: &UnreadFile) -> Option<Finding> {
-    let rule = Rule::NotAnalyzed;
+    let rule = Rule::of_problem(ProblemKind::NotAnalyzed);
     if !configuration.is_enabled(rule) || configuration.excludes(&file.path) {
         return None;
     }

@@ -8,6 +8,7 @@ use scanproof_base::{Part, TextRange, UnitId};
 use scanproof_import::PlacedUnit;
 use scanproof_lower::{Resolution, resolve_body, resolve_declaration};
 use scanproof_model::{Origin, PouId, ProjectModel};
+use scanproof_rules::Rule;
 use scanproof_syntax::ast;
 
 use crate::database::{Database, ProjectInput, UnitInput};
@@ -144,6 +145,10 @@ impl Snapshot {
             _ = queries::usage(&snapshot.db, key(&snapshot.db, pou))
         });
         queries::project_facts(&self.db, self.input());
+    }
+
+    pub(crate) fn enabled_rules(&self) -> &[Rule] {
+        queries::enabled_rules(&self.db, self.input())
     }
 
     pub(crate) fn input(&self) -> ProjectInput {

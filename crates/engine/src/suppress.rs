@@ -8,9 +8,10 @@ mod text;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Finding, NodeId, Part, Rule, Severity, Site, TextRange, UnitId};
+use scanproof_base::{NodeId, Part, ProblemKind, Site, TextRange, UnitId};
 use scanproof_model::Origin;
 use scanproof_report as report;
+use scanproof_rules::{Finding, Rule};
 
 use crate::Snapshot;
 pub(crate) use directive::MARK;
@@ -117,11 +118,12 @@ impl Suppressions {
 }
 
 fn stale_finding(snapshot: &Snapshot, unit: UnitId, written: Written, message: String) -> report::Finding {
-    let (rule, site) = (Rule::UnusedSuppression, Site { unit, part: written.part(), node: NodeId::ROOT });
-    let severity = snapshot.configuration().severity(rule, Severity::Warning);
+    let (rule, site) =
+        (Rule::of_problem(ProblemKind::UnusedSuppression), Site { unit, part: written.part(), node: NodeId::ROOT });
+    let severity = snapshot.configuration().severity(rule, rule.level());
     let finding = report::Finding {
         code: message.to_uppercase(),
-        ..snapshot.position_finding(&Finding::new(rule, severity, site, message))
+        ..snapshot.position_finding(&Finding::new(rule, site, message).with_severity(severity))
     };
     finding_at(snapshot, written, finding)
 }

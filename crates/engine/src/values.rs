@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use scanproof_base::{Finding, Part, Rule, Severity, Verdict};
-use scanproof_ir::InstrId;
+use scanproof_base::{Part, Problem, ProblemKind, Severity, Verdict};
+use scanproof_ir::{CheckKind, InstrId};
 use scanproof_model::PouId;
 use scanproof_report::CheckCounts;
-use scanproof_rules::values as rules;
+use scanproof_rules::{Finding, Rule};
 use scanproof_values::{Baseline, Context, Executor, Outline, ProjectValues, Report, Summary, Values};
 
 use crate::database::{Db, PouKey, ProjectInput};
@@ -111,9 +111,9 @@ impl Executor for Workers<'_> {
     ) -> Vec<Option<T>> {
         let crashes = &self.crashes;
         let run = |snapshot: &Snapshot, (family, input): &(PouId, I)| {
-            let keep = |crash: scanproof_base::Problem| {
+            let keep = |crash: Problem| {
                 let finding = crash.at(snapshot.model().pou(*family).unit, Part::Declaration);
-                crashes.lock().unwrap_or_else(PoisonError::into_inner).push(finding);
+                crashes.lock().unwrap_or_else(PoisonError::into_inner).push(finding.into());
             };
             guarded(|| work(&snapshot.view(), *family, input)).map_err(keep).ok()
         };
@@ -126,33 +126,37 @@ impl Executor for Workers<'_> {
 
 /// The findings and verdicts of the value rules. `strict` adds a note for each unproven check.
 pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Analysis {
+    let rules = snapshot.enabled_rules();
+    if !rules.iter().any(|rule| rule.needs_values()) {
+        return Analysis::default();
+    }
     let (view, workers) = (snapshot.view(), Workers { snapshot, crashes: Mutex::default() });
     let project = scanproof_values::check_project(&view, &workers);
     let mut findings = workers.crashes.into_inner().unwrap_or_else(PoisonError::into_inner);
     let mut open_checks = Vec::new();
     for outcome in project.checks.iter().filter(|it| it.verdict > Verdict::Proved) {
-        let is_shown = strict || outcome.verdict > Verdict::Unproven;
-        let finding = is_shown.then(|| rules::check_outcome(&view, outcome)).flatten();
+        let is_shown = (strict || outcome.verdict > Verdict::Unproven) && rules.contains(&Rule::of_check(outcome.kind));
+        let finding = if is_shown { scanproof_rules::report_alarm(&view, outcome) } else { None };
         let (pou, instruction, verdict) = (outcome.pou, outcome.instruction, outcome.verdict);
         open_checks.push(OpenCheck { pou, instruction, verdict, finding: finding.is_some().then_some(findings.len()) });
         findings.extend(finding);
     }
-    findings.extend(rules::check_control(&view, &project));
+    findings.extend(scanproof_rules::check_values(&view, &project, rules));
     findings.extend(project.exhausted.iter().map(|&family| {
         let message =
             "the value analysis ran out of its budget here, so fewer checks are proved and fewer faults found";
-        Finding::new(Rule::InternalError, Severity::Note, snapshot.model().pou(family).site(), message)
+        Problem::new(ProblemKind::InternalError, Severity::Note, snapshot.model().pou(family).site(), message).into()
     }));
     Analysis { findings, checks: counts(&project), open_checks, ..Analysis::default() }
 }
 
 fn counts(project: &ProjectValues) -> BTreeMap<Rule, CheckCounts> {
-    let mut counts = BTreeMap::<Rule, CheckCounts>::new();
-    for &(rule, count) in project.baselines.iter().flat_map(|it| &it.check_counts) {
-        counts.entry(rule).or_default().unreachable += count;
+    let mut counts = BTreeMap::<CheckKind, CheckCounts>::new();
+    for &(kind, count) in project.baselines.iter().flat_map(|it| &it.check_counts) {
+        counts.entry(kind).or_default().unreachable += count;
     }
     for outcome in &project.checks {
-        let counts = counts.entry(outcome.rule).or_default();
+        let counts = counts.entry(outcome.kind).or_default();
         counts.unreachable = counts.unreachable.saturating_sub(1);
         *match outcome.verdict {
             Verdict::Unreachable => &mut counts.unreachable,
@@ -162,7 +166,7 @@ fn counts(project: &ProjectValues) -> BTreeMap<Rule, CheckCounts> {
             Verdict::Failed => &mut counts.failed,
         } += 1;
     }
-    counts
+    counts.into_iter().map(|(kind, counts)| (Rule::of_check(kind), counts)).collect()
 }
 
 impl Snapshot {

@@ -80,7 +80,7 @@ impl<'a> Index<'a> {
             units,
             checks: report.checks.iter().map(|(rule, counts)| (rule.name(), *counts)).collect(),
             errors: report.errors.iter().map(ToString::to_string).collect(),
-            rules: report.findings.iter().map(|it| (it.rule.name(), scanproof_rules::summary(it.rule))).collect(),
+            rules: report.findings.iter().map(|it| (it.rule.name(), it.rule.summary())).collect(),
             kinds: kinds.map(|(&number, kind)| (number, (format!("{kind:?}"), css_class(kind.class())))).collect(),
         }
     }

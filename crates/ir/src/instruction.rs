@@ -1,6 +1,6 @@
 //! Instructions.
 
-use scanproof_base::{Name, NodeId, Rule, define_id};
+use scanproof_base::{Name, NodeId, define_id};
 use scanproof_model::{PouId, VarId};
 use smallvec::SmallVec;
 
@@ -178,14 +178,27 @@ pub struct External {
     pub results: Vec<Temp>,
 }
 
+/// What can fail at run time. Verdicts are counted by it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum CheckKind {
+    Divisor,
+    Index,
+    /// A result outside its integer type or subrange.
+    Overflow,
+    /// A conversion to a type that cannot hold every value.
+    Narrowing,
+    Argument,
+    NotNull,
+}
+
 impl Check {
-    pub fn rule(self) -> Rule {
+    pub fn kind(self) -> CheckKind {
         match self {
-            Self::Divisor(_) => Rule::DivisionByZero,
-            Self::Index { .. } => Rule::IndexOutOfBounds,
-            Self::Subrange { .. } => Rule::Overflow,
-            Self::Argument { .. } => Rule::InvalidArgument,
-            Self::NotNull(_) => Rule::NullDereference,
+            Self::Divisor(_) => CheckKind::Divisor,
+            Self::Index { .. } => CheckKind::Index,
+            Self::Subrange { .. } => CheckKind::Overflow,
+            Self::Argument { .. } => CheckKind::Argument,
+            Self::NotNull(_) => CheckKind::NotNull,
         }
     }
 
@@ -201,12 +214,12 @@ impl Check {
 }
 
 impl Op {
-    /// The rule that a failure of this instruction falls under, if it can fail.
-    pub fn checked_rule(&self) -> Option<Rule> {
+    /// `None` if the instruction cannot fail.
+    pub fn check_kind(&self) -> Option<CheckKind> {
         match self {
-            Self::Check { check, .. } => Some(check.rule()),
-            Self::Compute { fit: Fit::Overflow, .. } => Some(Rule::Overflow),
-            Self::Compute { fit: Fit::ImplicitNarrowing | Fit::ExplicitNarrowing, .. } => Some(Rule::PrecisionLoss),
+            Self::Check { check, .. } => Some(check.kind()),
+            Self::Compute { fit: Fit::Overflow, .. } => Some(CheckKind::Overflow),
+            Self::Compute { fit: Fit::ImplicitNarrowing | Fit::ExplicitNarrowing, .. } => Some(CheckKind::Narrowing),
             _ => None,
         }
     }

@@ -15,7 +15,8 @@ mod verify;
 
 pub use body::{Block, BlockId, Body, Expression, ForLoop, Local, LocalId, Status, SwitchArm, Terminator};
 pub use instruction::{
-    Call, Check, ConstId, Dispatch, External, Fit, InstrId, Instruction, Op, Operand, Region, StoreKind, Temp, TestKind,
+    Call, Check, CheckKind, ConstId, Dispatch, External, Fit, InstrId, Instruction, Op, Operand, Region, StoreKind,
+    Temp, TestKind,
 };
 pub use operator::{Comparison, MathFunction, Operator, Rounding, StringFunction};
 pub use place::{Place, PlaceId, Projection, Root};

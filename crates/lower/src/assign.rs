@@ -1,6 +1,6 @@
 //! Assignments in all their forms, and properties.
 
-use scanproof_base::{NodeId, Rule};
+use scanproof_base::{NodeId, ProblemKind};
 use scanproof_ir::{Call, Op, Projection, Root, StoreKind};
 use scanproof_model::{Owner, PouId, SectionKind, Type, TypeId, VarId};
 use scanproof_syntax::ast::{AssignOp, Expr, ExprKind, WireId};
@@ -50,7 +50,7 @@ impl Lowerer<'_> {
         let mut term = self.value(value, Some(ty));
         if term.ty == TypeId::BOOL && !matches!(self.class(ty), Class::Bool | Class::Unknown) {
             let message = format!("a step can drive an action or a BOOL, but this is {}", self.model.type_name(ty));
-            self.warn(Rule::InvalidDiagram, node, message);
+            self.warn(ProblemKind::InvalidDiagram, node, message);
             term = self.unknown(node);
         }
         self.coerce(term, ty)
@@ -150,7 +150,7 @@ impl Lowerer<'_> {
             && self.own_block().is_none_or(|block| model.lineage(block).all(|own| own != owner))
         {
             let message = format!("`{}` is an output, which only `{}` can write", variable.name, model.pou(owner).name);
-            self.warn(Rule::TypeMismatch, path.node, message);
+            self.warn(ProblemKind::TypeMismatch, path.node, message);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Conversions: which ones a compiler makes unasked, and which of them can lose something.
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{IntType, Rule};
+use scanproof_base::{IntType, ProblemKind};
 use scanproof_ir::{Fit, Operator, Rounding};
 use scanproof_model::{Model, PouId, Symbol, Type, TypeId};
 
@@ -58,7 +58,7 @@ impl Lowerer<'_> {
             && self.enumerator_of(term, to).ty != to
         {
             let [found, wanted] = [term.ty, to].map(|ty| self.model.type_name(ty));
-            self.warn(Rule::TypeMismatch, term.node, format!("expected {wanted}, found a value of {found}"));
+            self.warn(ProblemKind::TypeMismatch, term.node, format!("expected {wanted}, found a value of {found}"));
         }
     }
 
@@ -162,7 +162,7 @@ impl Lowerer<'_> {
     fn make_real(&mut self, term: Term, to: TypeId) -> Term {
         if term.quotient {
             let message = "this division of integers drops its remainder before the result becomes a real";
-            self.warn(Rule::PrecisionLoss, term.node, message);
+            self.warn(ProblemKind::IntegerQuotient, term.node, message);
         }
         self.apply(Operator::Convert, &[term], to)
     }

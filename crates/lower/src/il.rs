@@ -3,7 +3,7 @@
 mod flow;
 
 use scanproof_base::limits::MAX_TREE_DEPTH;
-use scanproof_base::{Name, NodeId, Rule};
+use scanproof_base::{Name, NodeId, ProblemKind};
 use scanproof_ir::{Op, Region, StoreKind, TestKind};
 use scanproof_model::{PouKind, SectionKind, Symbol, Type, TypeId};
 use scanproof_syntax::ast::{Expr, ExprKind, Ident, IlArgument, IlInstruction, IlKind};
@@ -56,7 +56,7 @@ impl Lowerer<'_> {
             self.instruction(&mut machine, instruction, &instructions[index + 1..]);
         }
         if let Some(&(operator, node, _)) = machine.deferred.first() {
-            self.error(Rule::SyntaxError, node, format!("the parenthesis after {operator} is never closed"));
+            self.error(ProblemKind::SyntaxError, node, format!("the parenthesis after {operator} is never closed"));
         }
         machine
     }
@@ -88,7 +88,7 @@ impl Lowerer<'_> {
                     let inner = self.current(machine, node);
                     self.il_function(machine, operator, saved, &[Input::Term(inner)], opened);
                 }
-                None => self.error(Rule::SyntaxError, node, "this parenthesis closes nothing"),
+                None => self.error(ProblemKind::SyntaxError, node, "this parenthesis closes nothing"),
             },
             IlKind::Call { operator, callee, arguments } => {
                 self.il_call(machine, operator.as_ref(), callee, arguments, node);
@@ -130,7 +130,7 @@ impl Lowerer<'_> {
             }
             ("NOP", []) => {}
             ("LD" | "LDN" | "ST" | "STN" | "JMP" | "JMPC" | "JMPCN" | "RET" | "CAL" | "S" | "R", _) => {
-                self.error(Rule::SyntaxError, node, format!("{operator} does not take these operands"));
+                self.error(ProblemKind::SyntaxError, node, format!("{operator} does not take these operands"));
                 self.opaque(node, "an instruction has the wrong operands");
                 (machine.current, machine.unused) = (Current::Unknown, None);
             }
@@ -174,7 +174,7 @@ impl Lowerer<'_> {
 
     fn discard_result(&mut self, machine: &mut Machine<'_>) {
         if let Some(node) = machine.unused.take() {
-            self.warn(Rule::RedundantStatement, node, "this result is replaced before anything uses it");
+            self.warn(ProblemKind::UnusedResult, node, "this result is replaced before anything uses it");
         }
     }
 

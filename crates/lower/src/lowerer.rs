@@ -1,7 +1,7 @@
 //! The state of one lowering, and how it reports.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use scanproof_base::{Language, Name, NameKey, NodeId, Part, Problem, Rule, Semantics, Severity};
+use scanproof_base::{Language, Name, NameKey, NodeId, Part, Problem, ProblemKind, Semantics, Severity};
 use scanproof_ir::{Body, InstrId, Op, Status};
 use scanproof_model::{Model, Pou, PouId, Scope, Symbol, TypeId, VarId};
 
@@ -37,7 +37,7 @@ pub(crate) struct Lowerer<'m> {
     /// `Some` while it is noted what each name stands for.
     pub(crate) resolutions: Option<Vec<Resolution>>,
     problems: Vec<Problem>,
-    reported_names: FxHashSet<(Rule, NameKey)>,
+    reported_names: FxHashSet<(ProblemKind, NameKey)>,
     broken_syntax: bool,
 }
 
@@ -89,7 +89,8 @@ impl<'m> Lowerer<'m> {
         self.code.resolve_labels();
         if self.broken_syntax {
             // What the parser made of the text around a fault is a guess.
-            self.problems.retain(|problem| matches!(problem.rule, Rule::MissingLibrary | Rule::InvalidDiagram));
+            self.problems
+                .retain(|problem| matches!(problem.kind, ProblemKind::MissingLibrary | ProblemKind::InvalidDiagram));
         }
         self.mentioned.sort_unstable();
         self.mentioned.dedup();
@@ -118,25 +119,25 @@ impl<'m> Lowerer<'m> {
     }
 
     pub(crate) fn report(&mut self, mut problem: Problem) {
-        if !self.lenient || !matches!(problem.rule, Rule::TypeMismatch | Rule::UndefinedName) {
-            problem.node = self.code.node_override.unwrap_or(problem.node);
+        if !self.lenient || !matches!(problem.kind, ProblemKind::TypeMismatch | ProblemKind::UndefinedName) {
+            problem.site = self.code.node_override.unwrap_or(problem.site);
             self.problems.push(problem);
         }
     }
 
-    pub(crate) fn warn(&mut self, rule: Rule, node: NodeId, message: impl Into<String>) {
-        self.report(Problem::new(rule, Severity::Warning, node, message));
+    pub(crate) fn warn(&mut self, kind: ProblemKind, node: NodeId, message: impl Into<String>) {
+        self.report(Problem::new(kind, Severity::Warning, node, message));
     }
 
-    pub(crate) fn error(&mut self, rule: Rule, node: NodeId, message: impl Into<String>) {
-        self.report(Problem::new(rule, Severity::Error, node, message));
+    pub(crate) fn error(&mut self, kind: ProblemKind, node: NodeId, message: impl Into<String>) {
+        self.report(Problem::new(kind, Severity::Error, node, message));
     }
 
     /// An error, unless the project was exported by a tool whose compiler we do not know.
     pub(crate) fn mismatch(&mut self, node: NodeId, message: impl Into<String>) {
         let doubtful = self.model.is_partial() && !self.semantics.names_a_compiler;
         self.report(Problem::new(
-            Rule::TypeMismatch,
+            ProblemKind::TypeMismatch,
             if doubtful { Severity::Warning } else { Severity::Error },
             node,
             message,
@@ -148,15 +149,18 @@ impl<'m> Lowerer<'m> {
         let key = NameKey::new(name);
         let pou = self.pou.map(|pou| self.model.qualified_name(pou)).unwrap_or_default();
         let cause = format!("{pou}:{}", key.as_str());
-        if !self.lenient && self.reported_names.insert((Rule::UndefinedName, key)) {
+        if !self.lenient && self.reported_names.insert((ProblemKind::UndefinedName, key)) {
             let severity = if self.model.is_partial() { Severity::Warning } else { Severity::Error };
-            self.report(Problem { cause: Some(cause), ..Problem::new(Rule::UndefinedName, severity, node, message) });
+            self.report(Problem {
+                cause: Some(cause),
+                ..Problem::new(ProblemKind::UndefinedName, severity, node, message)
+            });
         }
     }
 
     /// Names that start with `__` are the compiler's own, and so from no library.
     pub(crate) fn missing_library(&mut self, node: NodeId, name: &Name) {
-        if !name.as_str().starts_with("__") && self.reported_names.insert((Rule::MissingLibrary, name.key())) {
+        if !name.as_str().starts_with("__") && self.reported_names.insert((ProblemKind::MissingLibrary, name.key())) {
             self.report(Problem::missing_library(node, name.as_str()));
         }
     }

@@ -2,7 +2,7 @@
 
 mod member;
 
-use scanproof_base::{Name, NodeId, Rule};
+use scanproof_base::{Name, NodeId, ProblemKind};
 use scanproof_ir::Root;
 use scanproof_model::{Address, NamespaceId, PouId, PouKind, Scope, Symbol, Type, TypeId};
 use scanproof_syntax::ast::{Expr, ExprKind};
@@ -186,7 +186,7 @@ impl Lowerer<'_> {
         };
         // A property that is to be proved must not rest on a name that means nothing.
         if self.old_loads.is_some() {
-            self.error(Rule::UndefinedName, node, format!("`{name}` is not declared"));
+            self.error(ProblemKind::UndefinedName, node, format!("`{name}` is not declared"));
         } else if open || from_library || name.as_str().starts_with("__") {
             self.missing_library(node, &name);
         } else {

@@ -6,7 +6,7 @@ mod jump;
 mod loops;
 mod pragma;
 
-use scanproof_base::{NodeId, Rule};
+use scanproof_base::{NodeId, ProblemKind};
 use scanproof_ir::{Op, Region, StoreKind, Terminator, TestKind};
 use scanproof_model::{PouKind, Type, TypeId};
 use scanproof_syntax::ast::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, Try};
@@ -84,7 +84,11 @@ impl Lowerer<'_> {
         } else {
             if matches!(expr.kind, ExprKind::Binary { op: BinaryOp::Eq, .. }) {
                 // Only a warning: CODESYS compiles it.
-                self.warn(Rule::SyntaxError, expr.node, "this compares and drops the result; an assignment is `:=`");
+                self.warn(
+                    ProblemKind::SyntaxError,
+                    expr.node,
+                    "this compares and drops the result; an assignment is `:=`",
+                );
             }
             self.result_of(expr);
         }

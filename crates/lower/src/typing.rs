@@ -1,6 +1,6 @@
 //! Which types go together, and in which type an operator computes.
 
-use scanproof_base::{IntType, NodeId, Rule, TimeKind};
+use scanproof_base::{IntType, NodeId, ProblemKind, TimeKind};
 use scanproof_model::{Repr, Type, TypeId, Value};
 
 use crate::lowerer::Lowerer;
@@ -229,7 +229,7 @@ impl Lowerer<'_> {
     pub(crate) fn report_mixed_numbers(&mut self, term: Term, ty: TypeId, node: NodeId) {
         let (found, wanted) = (self.model.type_name(term.ty), self.model.type_name(ty));
         let message = format!("{} does not convert {found} to {wanted} by itself", self.model.dialect().name());
-        self.warn(Rule::TypeMismatch, node, message);
+        self.warn(ProblemKind::TypeMismatch, node, message);
     }
 
     pub(crate) fn breaks_strict_typing(&self, term: Term, ty: TypeId) -> bool {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Range,
 };
-use scanproof_base::{Rule, Severity};
+use scanproof_base::Severity;
 use scanproof_engine::{Snapshot, SourceFile};
 use scanproof_model::Origin;
 use scanproof_report::{self as report, Finding};
@@ -58,7 +58,7 @@ fn of_rule(finding: &Finding, range: Range) -> Diagnostic {
         Severity::Warning => DiagnosticSeverity::WARNING,
         Severity::Note => DiagnosticSeverity::INFORMATION,
     };
-    let is_needless = matches!(finding.rule, Rule::UnusedVariable | Rule::UnusedPou | Rule::UnreachableCode);
+    let is_needless = finding.rule.marks_needless_code();
     Diagnostic {
         code: Some(NumberOrString::String(finding.rule.name().into())),
         tags: is_needless.then(|| vec![DiagnosticTag::UNNECESSARY]),

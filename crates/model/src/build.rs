@@ -16,7 +16,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use scanproof_base::limits::MAX_DECLARATION_DEPTH;
 use scanproof_base::source::UnitHeader;
-use scanproof_base::{Finding, NodeId, Part, Rule, Severity, Site, UnitId};
+use scanproof_base::{NodeId, Part, Problem, ProblemKind, Severity, Site, UnitId};
 use scanproof_syntax::ast;
 
 use crate::id::first_id;
@@ -173,7 +173,7 @@ impl<'a> Builder<'a> {
         self.index_members();
         self.note_presets();
         let mut model = self.model;
-        let lacks_types = model.findings.iter().any(|it| it.rule == Rule::MissingLibrary);
+        let lacks_types = model.problems.iter().any(|it| it.kind == ProblemKind::MissingLibrary);
         model.uses_libraries = model.settings.lists_libraries || (model.settings.partial && lacks_types);
         let numbering = Arc::make_mut(&mut model.numbering);
         for unit in &model.units {
@@ -247,14 +247,14 @@ impl<'a> Builder<'a> {
         id
     }
 
-    fn report(&mut self, finding: Finding) {
-        if self.source(finding.site.unit).origin == Origin::Project {
-            self.model.findings.push(finding);
+    fn report(&mut self, problem: Problem<Site>) {
+        if self.source(problem.site.unit).origin == Origin::Project {
+            self.model.problems.push(problem);
         }
     }
 
     fn refuse(&mut self, site: Site, message: String) {
-        self.report(Finding::new(Rule::TypeMismatch, Severity::Error, site, message));
+        self.report(Problem::new(ProblemKind::TypeMismatch, Severity::Error, site, message));
     }
 
     /// Follows one declaration into another, unless the chain is already too long.

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use scanproof_base::{Finding, Name, NameKey, Site, UnitId};
+use scanproof_base::{Name, NameKey, Problem, Site, UnitId};
 use smallvec::SmallVec;
 
 use crate::{
@@ -17,7 +17,7 @@ pub struct ProjectModel {
     pub tasks: Vec<Task>,
     pub instances: Vec<ProgramInstance>,
     /// What is wrong in the declarations themselves.
-    pub findings: Vec<Finding>,
+    pub problems: Vec<Problem<Site>>,
     pub(crate) settings: Settings,
     pub(crate) uses_libraries: bool,
     pub(crate) numbering: Arc<Numbering>,

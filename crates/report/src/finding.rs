@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use scanproof_base::{Language, Rule, Severity, Site};
+use scanproof_base::{Language, Severity, Site};
+use scanproof_rules::Rule;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use scanproof_base::{Language, Rule, Severity, Verdict};
+use scanproof_base::{Language, Severity, Verdict};
+use scanproof_rules::Rule;
 
 use crate::Finding;
 

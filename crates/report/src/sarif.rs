@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 use serde_json::{Value, json};
 
 use crate::fingerprint::fingerprints;
@@ -12,14 +12,13 @@ use crate::{Finding, Location, Report, severity_name};
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
-/// `page` gives a rule's manual page, whose first line is its summary.
-pub fn write_sarif(out: &mut dyn Write, report: &Report, page: fn(Rule) -> &'static str) -> io::Result<()> {
+pub fn write_sarif(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let results = report.findings.iter().zip(fingerprints(&report.findings));
     let run = json!({
         "tool": { "driver": {
             "name": "scanproof",
             "semanticVersion": env!("CARGO_PKG_VERSION"),
-            "rules": Rule::ALL.iter().map(|&rule| descriptor(rule, page(rule))).collect::<Vec<_>>(),
+            "rules": Rule::all().iter().map(|&rule| descriptor(rule)).collect::<Vec<_>>(),
         } },
         "invocations": [{
             "executionSuccessful": report.errors.is_empty(),
@@ -32,12 +31,14 @@ pub fn write_sarif(out: &mut dyn Write, report: &Report, page: fn(Rule) -> &'sta
     writeln!(out)
 }
 
-fn descriptor(rule: Rule, page: &str) -> Value {
+fn descriptor(rule: Rule) -> Value {
+    let page = rule.page();
     let opening: Vec<_> = page.split("\n\n").take(2).collect();
     json!({
         "id": rule.name(),
-        "shortDescription": message(page.lines().next().unwrap_or_default()),
+        "shortDescription": message(rule.summary()),
         "fullDescription": message(&opening.join(" ").replace('\n', " ")),
+        "defaultConfiguration": { "level": severity_name(rule.level()) },
         "help": { "text": without_placeholders(page), "markdown": without_placeholders(page) },
     })
 }
@@ -52,7 +53,7 @@ fn result(finding: &Finding, fingerprint: &str) -> Value {
     });
     json!({
         "ruleId": finding.rule.name(),
-        "ruleIndex": finding.rule as usize,
+        "ruleIndex": Rule::all().partition_point(|&rule| rule < finding.rule),
         "level": severity_name(finding.severity),
         "message": result_message(finding),
         "locations": [location],

@@ -1,9 +1,11 @@
-//! Internal to scanproof: the rules and their manual pages.
+//! Internal to scanproof: the rules. Each is one file in `rules/`, with its manual page beside it.
 
-mod flow;
-mod pages;
+mod finding;
+mod rule;
+mod rules;
+mod run;
 mod support;
-pub mod values;
 
-pub use flow::{check_pou, check_project};
-pub use pages::{page, summary};
+pub use finding::Finding;
+pub use rule::{Category, Rule};
+pub use run::{check_body, check_project, check_values, report_alarm};

@@ -1,7 +1,7 @@
 //! What goes wrong in a run, and how it is told.
 
-use scanproof_base::{Name, Rule, Site};
-use scanproof_ir::{Body, Check, InstrId, Op, Operand, Operator, Program, eval, print};
+use scanproof_base::{Name, Site};
+use scanproof_ir::{Body, Check, CheckKind, InstrId, Op, Operand, Operator, Program, eval, print};
 use scanproof_model::{Model, PouId, Repr, Value};
 
 /// A check that did not hold.
@@ -26,7 +26,7 @@ pub struct Fault {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cause {
-    Check(Rule, Failure),
+    Check(CheckKind, Failure),
     Watchdog,
     StackOverflow,
     /// An access outside the variable that a pointer or index was meant for, or through an unbound in-out.

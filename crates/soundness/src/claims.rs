@@ -40,7 +40,7 @@ pub(crate) fn of_body(
             constant: logic
                 .and_then(|logic| logic.constant_tests.iter().find(|it| it.instruction == id))
                 .map(|it| it.value),
-            verdicts: op.checked_rule().map(|_| (analysis.verdict(id), judged)),
+            verdicts: op.check_kind().map(|_| (analysis.verdict(id), judged)),
         }
     };
     body.instructions.iter().enumerate().map(|(index, it)| claim(InstrId::new(index), &it.op)).collect()

@@ -11,7 +11,7 @@ mod scope;
 mod statement;
 
 use fastrand::Rng;
-use scanproof_base::{Dialect, OverflowMode, Rule};
+use scanproof_base::{Dialect, OverflowMode, ProblemKind};
 use scanproof_testkit::Compiled;
 
 use scope::{Scope, Ty};
@@ -95,8 +95,13 @@ impl Generated {
     pub fn compile(&self) -> Result<Compiled, String> {
         let mut compiled = Compiled::from_text_in(&self.text, self.dialect);
         compiled.options_mut().overflow = self.overflow;
-        let refusals = [Rule::SyntaxError, Rule::UndefinedName, Rule::TypeMismatch, Rule::MissingLibrary];
-        match compiled.findings().into_iter().find(|finding| refusals.contains(&finding.rule)) {
+        let refusals = [
+            ProblemKind::SyntaxError,
+            ProblemKind::UndefinedName,
+            ProblemKind::TypeMismatch,
+            ProblemKind::MissingLibrary,
+        ];
+        match compiled.problems().into_iter().find(|finding| refusals.contains(&finding.kind)) {
             Some(finding) => Err(format!("line {}: {}", compiled.line(finding.site), finding.message)),
             None => Ok(compiled),
         }

@@ -29,7 +29,7 @@ fn compile(text: &str, dialect: Dialect) -> (Compiled, PouId) {
     use scanproof_model::{Origin, PouKind};
     let compiled = Compiled::from_text_in(text, dialect);
     let errors =
-        Vec::from_iter(compiled.findings().into_iter().filter(|it| it.severity == scanproof_base::Severity::Error));
+        Vec::from_iter(compiled.problems().into_iter().filter(|it| it.severity == scanproof_base::Severity::Error));
     assert_eq!(errors, [], "in {text}");
     let own = compiled
         .model()

@@ -12,7 +12,7 @@ mod types;
 
 use scanproof_base::diagram::{FragmentKind, Listing};
 use scanproof_base::source::{BodyForm, BodySource};
-use scanproof_base::{Language, NodeId, Problem, Rule, Severity, TextRange};
+use scanproof_base::{Language, NodeId, Problem, ProblemKind, Severity, TextRange};
 
 use self::element::Element;
 use crate::ast::{Body, Declaration, DiagramBody, Expr, ExprKind, FragmentBody, Ident, Stmt, StmtKind};
@@ -83,7 +83,7 @@ impl Converter {
         let mut errors = std::mem::take(&mut self.errors);
         errors.sort_by_key(|error| error.range.start());
         let problem = |error: SyntaxError| {
-            Problem::new(Rule::SyntaxError, Severity::Error, self.node_at(error.range), error.message)
+            Problem::new(ProblemKind::SyntaxError, Severity::Error, self.node_at(error.range), error.message)
         };
         let problems = errors.into_iter().map(problem).collect();
         self.spans.shrink_to_fit();

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use scanproof_base::limits::STACK_BYTES;
 use scanproof_base::source::Unit;
-use scanproof_base::{Dialect, Finding, Part, Site, TextRange, UnitId};
+use scanproof_base::{Dialect, Part, Problem, Site, TextRange, UnitId};
 use scanproof_import::{Content, Format, PlacedUnit};
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, Origin, PouId, PouKind, ProjectModel, Settings, Symbol, UnitDeclaration, VarId};
@@ -84,16 +84,16 @@ impl Compiled {
     }
 
     /// What parsing, the model and lowering found.
-    pub fn findings(&self) -> Vec<Finding> {
-        let mut findings = self.model.findings.clone();
+    pub fn problems(&self) -> Vec<Problem<Site>> {
+        let mut problems = self.model.problems.clone();
         for (id, unit) in (0..).map(UnitId).zip(&self.units) {
-            findings.extend(unit.declaration.problems.iter().map(|problem| problem.at(id, Part::Declaration)));
-            findings.extend(unit.body.iter().flat_map(|body| &body.problems).map(|it| it.at(id, Part::Body)));
+            problems.extend(unit.declaration.problems.iter().map(|problem| problem.at(id, Part::Declaration)));
+            problems.extend(unit.body.iter().flat_map(|body| &body.problems).map(|it| it.at(id, Part::Body)));
         }
         for body in self.bodies.iter().flatten() {
-            findings.extend(body.problems.iter().map(|problem| problem.at(body.unit, body.part)));
+            problems.extend(body.problems.iter().map(|problem| problem.at(body.unit, body.part)));
         }
-        findings
+        problems
     }
 
     /// From 1; 0 inside a standard block.

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use scanproof_base::Rule;
 use scanproof_dataflow::{Access, Base};
-use scanproof_ir::{InstrId, Op, Temp};
+use scanproof_ir::{CheckKind, InstrId, Op, Temp};
 use scanproof_model::{PouId, SectionKind, VarId};
 
 use crate::context::Reach;
@@ -24,7 +23,7 @@ const MAX_MACHINE_STEPS: u32 = 1_000;
 pub struct Baseline {
     pub logic: Vec<Logic>,
     /// How many checks the family's own bodies have.
-    pub check_counts: Vec<(Rule, u64)>,
+    pub check_counts: Vec<(CheckKind, u64)>,
     pub(crate) report: Arc<Report>,
     results: Vec<(VarId, Estimate)>,
 }
@@ -125,11 +124,11 @@ fn log_by_state(plan: &Plan<'_>, quick_steps: u64) -> Option<Vec<Event>> {
     (!run.is_abandoned()).then_some(run.log)
 }
 
-fn check_counts(values: &dyn Values, family: PouId) -> Vec<(Rule, u64)> {
+fn check_counts(values: &dyn Values, family: PouId) -> Vec<(CheckKind, u64)> {
     let bodies = family::own_pous(values.model(), family).filter_map(|pou| values.body(pou));
     let mut counts = BTreeMap::new();
-    for rule in bodies.flat_map(|it| &it.instructions).filter_map(|it| it.op.checked_rule()) {
-        *counts.entry(rule).or_default() += 1;
+    for kind in bodies.flat_map(|it| &it.instructions).filter_map(|it| it.op.check_kind()) {
+        *counts.entry(kind).or_default() += 1;
     }
     counts.into_iter().collect()
 }

@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use scanproof_base::{OverflowMode, Rule, Verdict};
+use scanproof_base::{OverflowMode, Verdict};
+use scanproof_ir::CheckKind;
 use scanproof_model::PouId;
 
 use crate::plan::{Following, Plan};
@@ -43,8 +44,9 @@ pub fn judge(values: &dyn Values, family: PouId, context: &Context) -> Arc<Repor
 
 /// In a machine too large to take state by state, one state may well set or stop what another uses.
 fn excuse_by_states(outcome: &mut CheckOutcome) {
-    let is_by_order =
-        |it: &&mut Box<Doubt>| matches!(it.cause, Cause::Initial | Cause::Counter) && outcome.rule != Rule::Overflow;
+    let is_by_order = |it: &&mut Box<Doubt>| {
+        matches!(it.cause, Cause::Initial | Cause::Counter) && outcome.kind != CheckKind::Overflow
+    };
     if let Some(doubt) = outcome.doubt.as_mut().filter(is_by_order).filter(|_| outcome.verdict == Verdict::Suspect) {
         (doubt.cause, outcome.verdict) = (Cause::Widened, Verdict::Unproven);
     }
@@ -129,7 +131,7 @@ fn outlasts(earlier: &CheckOutcome, later: &CheckOutcome) -> bool {
 pub(crate) fn quick_report(plan: &Plan<'_>, run: &Run<'_, '_>) -> Report {
     let mut report = Report { steps: run.steps_taken(), ..Report::new(plan, &run.log, run.is_exhausted) };
     let runs_away = |it: &CheckOutcome| {
-        it.rule == Rule::Overflow && matches!(it.cause(), Some(Cause::LoopCounter | Cause::Widened))
+        it.kind == CheckKind::Overflow && matches!(it.cause(), Some(Cause::LoopCounter | Cause::Widened))
     };
 
     if !report.own.iter().any(runs_away) || !plan.has_loops() {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use scanproof_base::{Rule, Site, Verdict};
+use scanproof_base::{Site, Verdict};
 use scanproof_dataflow::Base;
-use scanproof_ir::{BlockId, InstrId, Op};
+use scanproof_ir::{BlockId, CheckKind, InstrId, Op};
 use scanproof_model::{Origin as PouOrigin, PouId, VarId};
 
 use crate::context::Reach;
@@ -33,7 +33,7 @@ pub struct Report {
 pub struct CheckOutcome {
     pub pou: PouId,
     pub instruction: InstrId,
-    pub rule: Rule,
+    pub kind: CheckKind,
     pub verdict: Verdict,
     /// Unless it is proved or unreachable.
     pub doubt: Option<Box<Doubt>>,
@@ -117,7 +117,7 @@ impl CheckOutcome {
         match (self.verdict, self.cause()) {
             (Verdict::Suspect, _) | (Verdict::Unproven, Some(Cause::Call | Cause::Widened)) => true,
             (Verdict::Unproven, Some(cause)) => {
-                cause != Cause::Missing && matches!(self.rule, Rule::DivisionByZero | Rule::IndexOutOfBounds)
+                cause != Cause::Missing && matches!(self.kind, CheckKind::Divisor | CheckKind::Index)
             }
             _ => false,
         }
@@ -178,7 +178,7 @@ impl Report {
 
     fn add(&mut self, plan: &Plan<'_>, step: u32, failure: Option<&Failure>) {
         let (frame, instruction) = plan.locate(step);
-        let Some(rule) = frame.body.instruction(instruction).op.checked_rule() else { return };
+        let Some(kind) = frame.body.instruction(instruction).op.check_kind() else { return };
         let doubt = failure.map(|failure| {
             Box::new(Doubt {
                 value: failure.value.clone(),
@@ -191,7 +191,7 @@ impl Report {
         });
         let verdict = failure.map_or(Verdict::Proved, |it| it.verdict);
         let outcomes = if frame.role == Role::Own { &mut self.own } else { &mut self.foreign };
-        outcomes.push(CheckOutcome { pou: frame.body.pou, instruction, rule, verdict, doubt });
+        outcomes.push(CheckOutcome { pou: frame.body.pou, instruction, kind, verdict, doubt });
     }
 
     pub(crate) fn checks(&self) -> impl Iterator<Item = &CheckOutcome> {

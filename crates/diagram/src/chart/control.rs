@@ -1,7 +1,7 @@
 //! Action control: what the qualifiers make of the steps' flags.
 
 use scanproof_base::diagram::Qualifier;
-use scanproof_base::{Name, Problem, Rule, Severity};
+use scanproof_base::{Name, Problem, ProblemKind, Severity};
 use scanproof_model::{Repr, Symbol, Type};
 use scanproof_syntax::ast::{BinaryOp, DrawnRegion, DrawnStmt, Expr, ExprKind, Stmt};
 
@@ -106,7 +106,7 @@ impl Cycle<'_, '_> {
     /// Editors accept this, and what their compilers make of it is not documented.
     fn misuse(&mut self, at: At, variable: &Expr) {
         let message = "only an action or a BOOL can stand in an action block, and this is a number";
-        self.network.problems.push(Problem::new(Rule::TypeMismatch, Severity::Warning, variable.node, message));
+        self.network.problems.push(Problem::new(ProblemKind::TypeMismatch, Severity::Warning, variable.node, message));
         self.push(at.keep(variable.clone(), at.unknown()));
     }
 

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 use scanproof_base::diagram::ElementId;
-use scanproof_base::{Problem, Rule, Severity};
+use scanproof_base::{Problem, ProblemKind, Severity};
 
 use super::{Chart, StepIndex, Transition};
 use crate::code::{as_bool, boolean};
@@ -23,7 +23,8 @@ impl Chart<'_> {
         }
         let mut budget = BUDGET;
         let faults = self.starts().into_iter().filter_map(|start| self.explore(start, &mut budget));
-        let problem = |(id, message)| Problem::new(Rule::UnsafeSfc, Severity::Warning, self.sheet.at(id).0, message);
+        let problem =
+            |(id, message)| Problem::new(ProblemKind::UnsafeSfc, Severity::Warning, self.sheet.at(id).0, message);
         faults.map(problem).collect()
     }
 

@@ -18,7 +18,7 @@ pub fn check(source: &str, inputs: Waves, outputs: Waves) {
 #[track_caller]
 pub fn check_in(dialect: Dialect, source: &str, inputs: Waves, outputs: Waves) {
     let compiled = Compiled::from_text_in(source, dialect);
-    assert_eq!(compiled.findings(), [], "in {dialect:?}");
+    assert_eq!(compiled.problems(), [], "in {dialect:?}");
     let main = compiled.pou("Main");
     assert_eq!(compiled.body(main).unwrap().status, Status::Analyzed);
     let mut simulator = Simulator::new(&compiled, main, Settings::new(compiled.model(), main)).unwrap();

@@ -1,4 +1,4 @@
-use scanproof_base::Rule;
+use scanproof_base::ProblemKind;
 use scanproof_ir::{Op, Program};
 use scanproof_testkit::Compiled;
 
@@ -6,11 +6,11 @@ use crate::sketch::program;
 
 /// The one finding of `source` has this rule, is on this element or code, and says this.
 #[track_caller]
-fn expect(source: &str, rule: Rule, blamed: &str, message: &str) {
+fn expect(source: &str, kind: ProblemKind, blamed: &str, message: &str) {
     let compiled = Compiled::from_text(source);
-    let findings = compiled.findings();
+    let findings = compiled.problems();
     let [finding] = &findings[..] else { panic!("{findings:#?}") };
-    assert_eq!(finding.rule, rule);
+    assert_eq!(finding.kind, kind);
     assert!(compiled.text(finding.site).contains(blamed), "{}", compiled.text(finding.site));
     assert!(finding.message.contains(message), "{}", finding.message);
 }
@@ -18,7 +18,7 @@ fn expect(source: &str, rule: Rule, blamed: &str, message: &str) {
 #[test]
 fn links_to_nothing_are_invalid() {
     let invalid = |language, sketch, blamed, message| {
-        expect(&program("a q", language, sketch), Rule::InvalidDiagram, blamed, message);
+        expect(&program("a q", language, sketch), ProblemKind::InvalidDiagram, blamed, message);
     };
     invalid("LD", "1 contact a <9\n2 coil q <1", "contact a", "element 9");
     invalid("FBD", "1 continuation far\n2 outVariable q <1", "continuation far", "no connector");
@@ -30,13 +30,13 @@ fn links_to_nothing_are_invalid() {
 #[test]
 fn a_loop_of_contacts_is_invalid_once() {
     let rung = "1 leftPowerRail\n2 contact a <1,3\n3 contact b <2\n4 coil p <3\n5 coil q <3";
-    expect(&program("a b p q", "LD", rung), Rule::InvalidDiagram, "contact b", "wired back");
+    expect(&program("a b p q", "LD", rung), ProblemKind::InvalidDiagram, "contact b", "wired back");
 }
 
 #[test]
 fn a_number_is_no_action() {
     let chart = "1 step A initialStep=true\n2 actionBlock N:n <1";
-    expect(&program("n:INT", "SFC", chart), Rule::TypeMismatch, "n", "action block");
+    expect(&program("n:INT", "SFC", chart), ProblemKind::TypeMismatch, "n", "action block");
 }
 
 /// Transitions are written `from to`, each a name or a list in parentheses. The initial step is `S`.
@@ -53,18 +53,18 @@ fn net(steps: &str, transitions: &[&str]) -> String {
 
 #[test]
 fn a_selection_that_ends_in_a_join_deadlocks() {
-    expect(&net("AB", &["S A", "S B", "(A,B) S"]), Rule::UnsafeSfc, "(A1,B1)", "can deadlock");
+    expect(&net("AB", &["S A", "S B", "(A,B) S"]), ProblemKind::UnsafeSfc, "(A1,B1)", "can deadlock");
 }
 
 #[test]
 fn parallel_branches_that_merge_gain_tokens() {
-    expect(&net("AB", &["S (A,B)", "A S", "B S"]), Rule::UnsafeSfc, "FROM", "can gain tokens");
+    expect(&net("AB", &["S (A,B)", "A S", "B S"]), ProblemKind::UnsafeSfc, "FROM", "can gain tokens");
 }
 
 #[test]
 fn a_join_that_is_never_complete_is_found_beside_a_live_loop() {
     let transitions = ["S A", "S B", "A S", "B S", "(A,B) S"];
-    expect(&net("AB", &transitions), Rule::UnsafeSfc, "(A1,B1)", "never active together");
+    expect(&net("AB", &transitions), ProblemKind::UnsafeSfc, "(A1,B1)", "never active together");
 }
 
 #[test]
@@ -72,7 +72,7 @@ fn sound_charts_are_left_alone() {
     let nested = net("ABCDE", &["S (A,B)", "A C", "A D", "C E", "D E", "(E,B) S"]);
     let ending = net("AB", &["S (A,B)"]);
     for source in [nested, ending] {
-        assert_eq!(Compiled::from_text(&source).findings(), []);
+        assert_eq!(Compiled::from_text(&source).problems(), []);
     }
 }
 

@@ -1,7 +1,7 @@
 //! Seeded random drawings.
 
 use fastrand::Rng;
-use scanproof_base::{Dialect, Rule};
+use scanproof_base::{Dialect, ProblemKind};
 use scanproof_ir::Program;
 use scanproof_testkit::Compiled;
 
@@ -75,9 +75,9 @@ fn any_wiring_is_translated_and_names_only_state_that_is_declared() {
         let compiled =
             Compiled::from_text_in(&program("a b t:R_TRIG", "SFC", &sketch), Dialect::ALL[seed as usize % 3]);
         assert!(compiled.body(compiled.pou("Main")).is_some());
-        for finding in compiled.findings() {
-            let expected = [Rule::InvalidDiagram, Rule::UnsafeSfc, Rule::RedundantJump];
-            assert!(expected.contains(&finding.rule), "{finding:?} in\n{sketch}");
+        for finding in compiled.problems() {
+            let expected = [ProblemKind::InvalidDiagram, ProblemKind::UnsafeSfc, ProblemKind::RedundantJump];
+            assert!(expected.contains(&finding.kind), "{finding:?} in\n{sketch}");
         }
     }
 }

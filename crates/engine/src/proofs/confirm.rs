@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{Part, Rule, Severity, Verdict};
-use scanproof_ir::Program;
+use scanproof_base::{Part, Severity, Verdict};
+use scanproof_ir::{CheckKind, Program};
+use scanproof_rules::{Finding, Rule};
 use scanproof_symbolic::{CheckId, Confirmation, Decision, Entry};
 
 use crate::guard::guarded;
@@ -17,20 +18,20 @@ impl Snapshot {
         let mut analysis = self.analyze(true);
         let open = std::mem::take(&mut analysis.open_checks);
         let (view, reported) = (self.view(), self.reported_units());
-        let rule_of = |check: &OpenCheck| view.body(check.pou)?.instruction(check.instruction).op.checked_rule();
+        let kind_of = |check: &OpenCheck| view.body(check.pou)?.instruction(check.instruction).op.check_kind();
         let is_wanted = |check: &&OpenCheck| {
             // Any sum of inputs can overflow and any count of a shift be too large, which only `--strict` asks to hear.
-            let is_pedantic = |rule| {
-                check.verdict == Verdict::Unproven && !matches!(rule, Rule::DivisionByZero | Rule::IndexOutOfBounds)
-            };
+            let is_pedantic =
+                |kind| check.verdict == Verdict::Unproven && !matches!(kind, CheckKind::Divisor | CheckKind::Index);
             reported.contains(&self.model().pou(check.pou).unit)
-                && rule_of(check)
-                    .is_some_and(|rule| self.configuration().is_enabled(rule) && (strict || !is_pedantic(rule)))
+                && kind_of(check).is_some_and(|kind| {
+                    self.configuration().is_enabled(Rule::of_check(kind)) && (strict || !is_pedantic(kind))
+                })
         };
         let wanted: Vec<CheckId> = open.iter().filter(is_wanted).map(|it| (it.pou, it.instruction)).collect();
         let mut decisions = self.decide(&wanted, &mut analysis);
         let mut removed = FxHashSet::default();
-        for (check, rule) in open.iter().filter_map(|check| Some((check, rule_of(check)?))) {
+        for (check, rule) in open.iter().filter_map(|check| Some((check, Rule::of_check(kind_of(check)?)))) {
             let is_hidden = !strict && check.verdict == Verdict::Unproven;
             match decisions.remove(&(check.pou, check.instruction)) {
                 Some(Decision::Proved) if check.verdict != Verdict::Failed => {
@@ -64,7 +65,7 @@ impl Snapshot {
         let mut answers = Vec::new();
         for (entry, answer) in confirmation.entries.iter().zip(self.map_in_parallel(&confirmation.entries, decide)) {
             answers.push(answer.unwrap_or_else(|crash| {
-                analysis.findings.push(crash.at(self.model().pou(entry.pou).unit, Part::Declaration));
+                analysis.findings.push(crash.at(self.model().pou(entry.pou).unit, Part::Declaration).into());
                 vec![Decision::Unknown(crash.message); entry.checks.len()]
             }));
         }
@@ -74,8 +75,7 @@ impl Snapshot {
 
 /// Of the findings with one cause only the first is shown, which should be one with a witness.
 fn prefer_confirmed(Analysis { findings, witnesses, .. }: &mut Analysis) {
-    let is_confirmed =
-        |it: &scanproof_base::Finding| it.severity == Severity::Error && witnesses.contains_key(&(it.rule, it.site));
+    let is_confirmed = |it: &Finding| it.severity == Severity::Error && witnesses.contains_key(&(it.rule, it.site));
     let causes: FxHashSet<_> =
         findings.iter().filter(|it| is_confirmed(it)).filter_map(|it| Some((it.rule, it.cause.clone()?))).collect();
     findings.retain(|it| is_confirmed(it) || it.cause.clone().is_none_or(|cause| !causes.contains(&(it.rule, cause))));

@@ -1,8 +1,9 @@
 //! The rule `violated-property`, for the properties in comments and in the configuration.
 
-use scanproof_base::{Finding, NodeId, Part, Rule, Severity, Site, TextRange, TextSize, UnitId};
+use scanproof_base::{NodeId, Part, ProblemKind, Severity, Site, TextRange, TextSize, UnitId};
 use scanproof_model::PouId;
 use scanproof_report::{self as report, FileError};
+use scanproof_rules::{Finding, Rule};
 use scanproof_symbolic::Decision;
 use scanproof_syntax::{TokenClass, lex};
 
@@ -29,7 +30,7 @@ enum Origin {
 
 impl Snapshot {
     pub(crate) fn check_properties(&self, analysis: &mut Analysis) {
-        if !self.configuration().is_enabled(Rule::ViolatedProperty) {
+        if !self.configuration().is_enabled(Rule::of_problem(ProblemKind::ViolatedProperty)) {
             return;
         }
         for outcome in self.map_in_parallel(&self.properties(), Self::check_property) {
@@ -92,7 +93,9 @@ impl Snapshot {
             property.name.as_ref().map_or_else(|| format!("`{always}`"), |name| format!("\"{name}\" (`{always}`)"));
         let decision = match guarded(|| self.prove(pou, &condition)) {
             Ok(decision) => decision,
-            Err(crash) => return Ok(Some(self.position_finding(&crash.at(model.pou(pou).unit, Part::Declaration)))),
+            Err(crash) => {
+                return Ok(Some(self.position_finding(&crash.at(model.pou(pou).unit, Part::Declaration).into())));
+            }
         };
         let mut finding = match &decision {
             Decision::Proved => return Ok(None),
@@ -110,10 +113,9 @@ impl Snapshot {
     }
 
     fn property_finding(&self, property: &Property, severity: Severity, message: String) -> report::Finding {
-        let rule = Rule::ViolatedProperty;
-        let finding = |site| {
-            self.position_finding(&Finding::new(rule, self.configuration().severity(rule, severity), site, message))
-        };
+        let rule = Rule::of_problem(ProblemKind::ViolatedProperty);
+        let severity = self.configuration().severity(rule, severity);
+        let finding = |site| self.position_finding(&Finding::new(rule, site, message).with_severity(severity));
         match property.origin {
             Origin::Configuration(pou, _) => finding(self.model().pou(pou).site()),
             Origin::Comment(unit, written) => {

@@ -2,51 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use scanproof_base::{Part, Rule};
+use scanproof_base::Part;
+use scanproof_rules::Rule;
 use scanproof_syntax::{attribute, pragma_content};
 
 use super::{Scope, Suppression};
 
 pub(super) const MARK: &str = "analysis";
 
-/// SA0004 is missing, because its own tools do not let a pragma turn it off.
-const NUMBERS: &[(Rule, &[u32])] = &[
-    (Rule::ConstantCondition, &[55, 59, 62]),
-    (Rule::DeadStore, &[168]),
-    (Rule::DivisionByZero, &[40]),
-    (Rule::IndexOutOfBounds, &[80, 172]),
-    (Rule::InvalidArgument, &[53]),
-    (Rule::LoopCounterWrite, &[72]),
-    (Rule::NullDereference, &[39, 46, 145]),
-    (Rule::Overflow, &[8, 56]),
-    (Rule::OverlappingAddress, &[28]),
-    (Rule::PrecisionLoss, &[20, 57, 131, 132, 133, 134]),
-    (Rule::RealEquality, &[54]),
-    (Rule::Recursion, &[160]),
-    (Rule::TaskRace, &[6, 103]),
-    (Rule::UninitializedRead, &[22]),
-    (Rule::UnreachableCode, &[1]),
-    (Rule::UnusedPou, &[31]),
-    (Rule::UnusedVariable, &[33, 35]),
-];
-
-/// What `no-analysis` leaves on: the compiler's own errors, and what says that a result is incomplete or untrue.
-const NEVER_OFF: &[Rule] = &[
-    Rule::SyntaxError,
-    Rule::TypeMismatch,
-    Rule::UndefinedName,
-    Rule::InvalidDiagram,
-    Rule::InternalError,
-    Rule::NotAnalyzed,
-    Rule::ViolatedProperty,
-];
-
 /// Each number of `-10, +24` that has a rule, and whether it is turned off.
 fn switches(list: &str) -> impl Iterator<Item = (u32, Rule, bool)> {
     list.split(',').map(str::trim).filter_map(|item| {
         let number = item.strip_prefix(['-', '+'])?.trim().parse().ok()?;
-        let (rule, _) = NUMBERS.iter().find(|(_, numbers)| numbers.contains(&number))?;
-        Some((number, *rule, item.starts_with('-')))
+        Some((number, Rule::from_vendor_number(number)?, item.starts_with('-')))
     })
 }
 
@@ -54,7 +22,7 @@ fn switches(list: &str) -> impl Iterator<Item = (u32, Rule, bool)> {
 pub(super) fn read_attribute(pragma: &str, scope: impl Fn() -> Scope) -> Vec<Suppression> {
     let rules: Vec<_> = match attribute(pragma) {
         Some(it) if it.name.is("no-analysis") => {
-            Rule::ALL.iter().copied().filter(|it| !NEVER_OFF.contains(it)).collect()
+            Rule::all().iter().copied().filter(|it| !it.survives_no_analysis_pragma()).collect()
         }
         Some(it) if it.name.is(MARK) => {
             switches(it.value.as_deref().unwrap_or_default()).filter_map(|(_, rule, off)| off.then_some(rule)).collect()

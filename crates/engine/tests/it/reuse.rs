@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use scanproof_base::Rule;
 use scanproof_engine::{Project, QueryLog, Settings};
 use scanproof_report::Report;
 
@@ -44,8 +43,8 @@ impl Editor {
         counts
     }
 
-    fn lines(&self, rule: Rule) -> Vec<u32> {
-        self.report.findings.iter().filter(|it| it.rule == rule).map(|it| it.location.line).collect()
+    fn lines(&self, rule: &str) -> Vec<u32> {
+        self.report.findings.iter().filter(|it| it.rule.name() == rule).map(|it| it.location.line).collect()
     }
 }
 
@@ -94,8 +93,8 @@ fn only_parsed(counts: &BTreeMap<String, usize>) -> bool {
 fn editing_a_body_reanalyzes_that_pou_alone() {
     let mut editor = Editor::open(export(BLOCKS));
     let counts = editor.replace("x / 500;", "x / 0;");
-    assert_eq!(editor.lines(Rule::DivisionByZero), [504]);
-    assert_eq!((counts["lower"], counts["check_pou"], counts.get("project_model")), (1, 1, None));
+    assert_eq!(editor.lines("division-by-zero"), [504]);
+    assert_eq!((counts["lower"], counts["check_body"], counts.get("project_model")), (1, 1, None));
     assert!(counts.values().all(|&runs| runs <= 2), "{counts:?}");
 }
 
@@ -103,7 +102,7 @@ fn editing_a_body_reanalyzes_that_pou_alone() {
 fn a_caller_is_reanalyzed_when_its_callee_yields_something_else() {
     let mut editor = Editor::open(export(BLOCKS));
     let counts = editor.replace("Parts := 4;", "Parts := 0;");
-    assert_eq!(editor.lines(Rule::DivisionByZero), [3]);
+    assert_eq!(editor.lines("division-by-zero"), [3]);
     assert_eq!(counts["lower"], 1);
     assert!(counts.values().all(|&runs| runs <= 4), "{counts:?}");
 }
@@ -111,12 +110,12 @@ fn a_caller_is_reanalyzed_when_its_callee_yields_something_else() {
 #[test]
 fn a_comment_or_a_blank_line_moves_findings_and_analyzes_nothing() {
     let mut editor = Editor::open(export(20).replace("x / 10;", "x / 0;"));
-    assert_eq!(editor.lines(Rule::DivisionByZero), [14]);
+    assert_eq!(editor.lines("division-by-zero"), [14]);
     let counts = editor.replace("y := x / 0;", "(* halved *)\n\ny := x / 0;");
     assert!(only_parsed(&counts), "{counts:?}");
     let counts = editor.replace("Parts := 4;", "\nParts := 4;");
     assert!(only_parsed(&counts), "{counts:?}");
-    assert_eq!(editor.lines(Rule::DivisionByZero), [17]);
+    assert_eq!(editor.lines("division-by-zero"), [17]);
 }
 
 #[test]
@@ -124,7 +123,7 @@ fn a_moved_box_or_a_new_export_date_runs_no_query() {
     let mut editor = Editor::open(export(20).replace("x / 10;", "x / 0;"));
     assert_eq!(editor.replace("x='200' y='20'", "x='340' y='22'"), BTreeMap::new());
     assert_eq!(editor.replace("creationDateTime='2026-01-01", "\ncreationDateTime='2026-02-17"), BTreeMap::new());
-    assert_eq!(editor.lines(Rule::DivisionByZero), [15]);
+    assert_eq!(editor.lines("division-by-zero"), [15]);
 }
 
 /// The export, after a list of globals. `Scaled` uses its constant, `Twice` holds a `Share`, and `Early` names a
@@ -151,7 +150,7 @@ fn plant() -> Editor {
 /// How many bodies were lowered. No analysis may run for many more than those.
 #[track_caller]
 fn lowered(counts: &BTreeMap<String, usize>) -> usize {
-    for analysis in ["check_pou", "usage", "summary"] {
+    for analysis in ["check_body", "usage", "summary"] {
         assert!(counts.get(analysis).is_none_or(|&runs| runs <= counts["lower"] + 1), "{counts:?}");
     }
     counts["lower"]
@@ -163,7 +162,7 @@ fn an_edit_of_a_declaration_lowers_only_what_uses_it() {
     let header = |name: &str| format!("<pou name='{name}' pouType='functionBlock'><interface>");
 
     let local = editor.replace(&header("Block500"), &(header("Block500") + &section("localVars", "spare", "INT")));
-    assert_eq!((lowered(&local), editor.lines(Rule::UnusedVariable)), (1, vec![504]));
+    assert_eq!((lowered(&local), editor.lines("unused-variable")), (1, vec![504]));
 
     assert_eq!(lowered(&editor.replace("<contact localId='2'>", "<contact localId='2' edge='rising'>")), 1);
 
@@ -174,11 +173,11 @@ fn an_edit_of_a_declaration_lowers_only_what_uses_it() {
     assert_eq!(lowered(&editor.replace(&input("INT"), &input("SINT"))), 2);
 
     assert_eq!(lowered(&editor.replace("value='5'", "value='0'")), 1);
-    assert_eq!(editor.lines(Rule::DivisionByZero).len(), 1);
+    assert_eq!(editor.lines("division-by-zero").len(), 1);
 
     let late = pou("Late", "function", "<returnType><INT/></returnType>", &st("Late := 0;"));
     assert_eq!(lowered(&editor.replace("</pous>", &format!("{late}</pous>"))), 2);
-    assert_eq!(editor.lines(Rule::DivisionByZero).len(), 2);
+    assert_eq!(editor.lines("division-by-zero").len(), 2);
 }
 
 #[test]

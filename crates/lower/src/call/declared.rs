@@ -1,6 +1,6 @@
 //! Calls of POUs that the project declares: binding arguments to parameters.
 
-use scanproof_base::{Name, Rule};
+use scanproof_base::{Name, ProblemKind};
 use scanproof_ir::{Call, Dispatch, External, Op, PlaceId, StoreKind};
 use scanproof_model::{PouId, PouKind, SectionKind, Symbol, Type, TypeId, VarId};
 use scanproof_syntax::ast::Direction;
@@ -123,7 +123,7 @@ impl Lowerer<'_> {
         };
         if let Some(&unbound) = pou.parameters.iter().find(is_unbound) {
             let message = format!("`{}` needs a variable for its in-out `{}`", pou.name, model.variable(unbound).name);
-            self.warn(Rule::TypeMismatch, request.usage.node, message);
+            self.warn(ProblemKind::TypeMismatch, request.usage.node, message);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use scanproof_base::{Name, NameKey, NodeId, Rule};
+use scanproof_base::{Name, NameKey, NodeId, ProblemKind};
 use scanproof_ir::TestKind;
 use scanproof_syntax::ast::{DrawnStmt, Expr, Ident, Stmt, StmtKind};
 
@@ -28,7 +28,7 @@ impl Lowerer<'_> {
         let label = self.jump_target(name, node);
         match self.control.labels.get_mut(&name.key()).and_then(|named| named.awaited.take()) {
             Some(_) => self.code.enter(label, node),
-            None => self.error(Rule::SyntaxError, node, format!("the label `{name}` is declared twice")),
+            None => self.error(ProblemKind::SyntaxError, node, format!("the label `{name}` is declared twice")),
         }
     }
 
@@ -47,7 +47,7 @@ impl Lowerer<'_> {
             if !self.code.is_closed() {
                 self.return_now(NodeId::ROOT);
             }
-            self.error(Rule::UndefinedName, node, format!("there is no label `{name}`"));
+            self.error(ProblemKind::UndefinedName, node, format!("there is no label `{name}`"));
             self.code.enter(label, node);
             self.opaque(node, "it jumps to a label that it does not have");
         }
@@ -62,7 +62,11 @@ impl Lowerer<'_> {
     }
 
     pub(crate) fn redundant_jump(&mut self, label: &Name, node: NodeId) {
-        self.warn(Rule::RedundantJump, node, format!("this jump to `{label}` skips nothing: the label comes next"));
+        self.warn(
+            ProblemKind::RedundantJump,
+            node,
+            format!("this jump to `{label}` skips nothing: the label comes next"),
+        );
     }
 }
 

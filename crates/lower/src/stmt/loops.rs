@@ -1,6 +1,6 @@
 //! FOR, WHILE and REPEAT.
 
-use scanproof_base::{NodeId, Rule};
+use scanproof_base::{NodeId, ProblemKind};
 use scanproof_ir::{Comparison, Fit, ForLoop, Op, Operator, PlaceId, StoreKind, TestKind};
 use scanproof_model::TypeId;
 use scanproof_syntax::ast::{Expr, For, Stmt};
@@ -25,7 +25,7 @@ impl Lowerer<'_> {
             Some(&(next_pass, exit)) => self.code.jump(if exits { exit } else { next_pass }, node),
             None => {
                 let keyword = if exits { "EXIT" } else { "CONTINUE" };
-                self.error(Rule::SyntaxError, node, format!("{keyword} stands outside of any loop"));
+                self.error(ProblemKind::SyntaxError, node, format!("{keyword} stands outside of any loop"));
             }
         }
     }

@@ -10,7 +10,7 @@ const VARIABLES: &str = "i : INT; u : UINT; d : DINT; w : WORD; b : BYTE; r : RE
 fn checks(dialect: Dialect, code: &str) -> Vec<String> {
     instructions(dialect, &main_of(VARIABLES, code), |op| match op {
         Op::Compute { fit, .. } if *fit != Fit::Unchecked => Some(format!("{fit:?}")),
-        _ => op.checked_rule().map(|rule| rule.to_string()),
+        _ => op.check_kind().map(|kind| scanproof_rules::Rule::of_check(kind).to_string()),
     })
 }
 

@@ -45,7 +45,7 @@ fn an_expression_has_one_value_in_a_declaration_and_in_a_body() {
         );
         let dialect = Dialect::ALL[random.usize(..Dialect::ALL.len())];
         let compiled = Compiled::from_text_in(&text, dialect);
-        let is_refused = compiled.findings().iter().any(|it| it.severity == Severity::Error);
+        let is_refused = compiled.problems().iter().any(|it| it.severity == Severity::Error);
         let Initializer::Value(declared) = &compiled.model().variable(compiled.variable("Main", "declared")).initial
         else {
             continue;

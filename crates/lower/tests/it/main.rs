@@ -14,6 +14,7 @@ mod statements;
 
 use scanproof_base::{Dialect, Severity};
 use scanproof_ir::{Body, Op, Program, eval};
+use scanproof_rules::Rule;
 use scanproof_sim::{Settings, Simulator};
 use scanproof_testkit::Compiled;
 
@@ -24,7 +25,7 @@ fn main_of(variables: &str, code: &str) -> String {
 #[track_caller]
 fn compile(dialect: Dialect, text: &str) -> Compiled {
     let compiled = Compiled::from_text_in(text, dialect);
-    let errors: Vec<_> = compiled.findings().into_iter().filter(|it| it.severity == Severity::Error).collect();
+    let errors: Vec<_> = compiled.problems().into_iter().filter(|it| it.severity == Severity::Error).collect();
     assert!(errors.is_empty(), "{errors:#?}");
     compiled
 }
@@ -75,8 +76,9 @@ fn assert_marked(dialect: Dialect, text: &str) {
     let compiled = Compiled::from_text_in(text, dialect);
     let mark = |(line, code): (u32, &str)| Some((line, code.split_once("(*! ")?.1.split_once(" *)")?.0.to_owned()));
     let expected: Vec<_> = (1..).zip(text.lines()).filter_map(mark).collect();
-    let findings = compiled.findings();
-    let mut found: Vec<_> = findings.iter().map(|it| (compiled.line(it.site), it.rule.to_string())).collect();
+    let findings = compiled.problems();
+    let mut found: Vec<_> =
+        findings.iter().map(|it| (compiled.line(it.site), Rule::of_problem(it.kind).to_string())).collect();
     found.sort();
     assert_eq!(found, expected, "{findings:#?}");
 }

@@ -7,7 +7,7 @@
 use std::cell::RefCell;
 
 use rustc_hash::FxHashSet;
-use scanproof_base::{Finding, NameKey, Problem, Rule, Severity};
+use scanproof_base::{NameKey, Problem, ProblemKind, Severity};
 use scanproof_syntax::ast::{self, ExprKind};
 
 use super::{Builder, Context, Progress};
@@ -95,7 +95,7 @@ impl Builder<'_> {
         if number.is_none() && !self.report_unknown_names(context, expr) && expr.kind != ExprKind::Error {
             let message =
                 "this has no value that is known and the same on every target, so nothing is checked against it";
-            self.report(Finding::new(Rule::NotAnalyzed, Severity::Note, context.site(expr.node), message));
+            self.report(Problem::new(ProblemKind::NotAnalyzed, Severity::Note, context.site(expr.node), message));
         }
         number
     }
@@ -122,7 +122,7 @@ impl Builder<'_> {
                     Problem::missing_library(expr.node, &path).at(context.unit, context.part)
                 } else {
                     let message = format!("`{path}` is not declared");
-                    Finding::new(Rule::UndefinedName, Severity::Error, context.site(expr.node), message)
+                    Problem::new(ProblemKind::UndefinedName, Severity::Error, context.site(expr.node), message)
                 });
                 true
             }

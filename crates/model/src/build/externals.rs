@@ -1,7 +1,7 @@
 //! Compares each VAR_EXTERNAL with the global that it names.
 
 use scanproof_base::source::UnitKind;
-use scanproof_base::{Finding, Rule, Severity};
+use scanproof_base::{Problem, ProblemKind, Severity, Site};
 use scanproof_syntax::ast;
 
 use super::{Builder, Context};
@@ -24,17 +24,24 @@ impl Builder<'_> {
         }
     }
 
-    fn disagreement(&self, context: Context, source: &ast::Variable, global: VarId, is_whole: bool) -> Option<Finding> {
+    fn disagreement(
+        &self,
+        context: Context,
+        source: &ast::Variable,
+        global: VarId,
+        is_whole: bool,
+    ) -> Option<Problem<Site>> {
         let (model, name, global) = (&self.model, &source.name.name, self.model.variable(global));
-        let warning = |rule, message| Finding::new(rule, Severity::Warning, context.site(source.name.node), message);
+        let warning = |kind, message| Problem::new(kind, Severity::Warning, context.site(source.name.node), message);
         if global.section == SectionKind::External {
-            return is_whole.then(|| warning(Rule::UndefinedName, format!("no global `{name}` is declared")));
+            return is_whole.then(|| warning(ProblemKind::UndefinedName, format!("no global `{name}` is declared")));
         }
         let ast::TypeKind::Named(type_name) = &source.ty.kind else { return None };
         let (own, declared) = (model.repr(TypeId::elementary(type_name.as_str())?), model.repr(global.ty));
         (own != declared && declared != Repr::Unknown).then(|| {
             let message = format!("the global `{name}` is {}, not {type_name}", model.type_name(global.ty));
-            warning(Rule::TypeMismatch, message).with_related(global.site, "declared here")
+            let related = Some((global.site, "declared here".to_owned()));
+            Problem { related, ..warning(ProblemKind::TypeMismatch, message) }
         })
     }
 }

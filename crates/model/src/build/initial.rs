@@ -1,7 +1,7 @@
 //! Initial values.
 
 use rustc_hash::FxHashMap;
-use scanproof_base::{Finding, NodeId, Rule, Severity, Site};
+use scanproof_base::{NodeId, Problem, ProblemKind, Severity, Site};
 use scanproof_syntax::ast::{self, ExprKind};
 
 use super::{Builder, Context, Progress};
@@ -115,7 +115,7 @@ impl Builder<'_> {
         };
         if !(low..=high).contains(&number) {
             let message = format!("the initial value {number} does not fit {}", self.model.type_name(ty));
-            self.report(Finding::new(Rule::Overflow, Severity::Warning, site, message));
+            self.report(Problem::new(ProblemKind::InitialValueOutOfRange, Severity::Warning, site, message));
         }
     }
 
@@ -152,7 +152,12 @@ impl Builder<'_> {
         let room = lengths.iter().fold(1, |product: u64, length| product.saturating_mul(*length));
         if given > room {
             let message = format!("{given} initial values for an array of {room} elements");
-            self.report(Finding::new(Rule::IndexOutOfBounds, Severity::Warning, context.site(node), message));
+            self.report(Problem::new(
+                ProblemKind::TooManyInitialValues,
+                Severity::Warning,
+                context.site(node),
+                message,
+            ));
         }
         runs.extend((given < room).then(|| (room - given, default)));
         let rows = lengths.iter().rev().fold(runs, |runs, &length| group(runs, length));

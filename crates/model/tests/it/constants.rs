@@ -59,7 +59,7 @@ fn starts_that_do_not_fit_are_warnings() {
 fn a_long_chain_of_constants_may_be_in_any_order() {
     let chain: String = (1..3000).rev().map(|number| format!("C{number} : DINT := C{} + 1;\n", number - 1)).collect();
     let compiled = compile(&format!("VAR_GLOBAL CONSTANT {chain} C0 : DINT; END_VAR"), "last : DINT := C2999;");
-    assert_eq!((&variable(&compiled, "last").initial, compiled.findings()), (&number(2999), vec![]));
+    assert_eq!((&variable(&compiled, "last").initial, compiled.problems()), (&number(2999), vec![]));
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn messages(compiled: &Compiled, severity: Severity) -> Vec<String> {
     compiled
         .model()
         .project()
-        .findings
+        .problems
         .iter()
         .filter(|it| it.severity == severity)
         .map(|it| it.message.clone())

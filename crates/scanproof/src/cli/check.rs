@@ -10,10 +10,11 @@ use std::time::Instant;
 
 use anyhow::{Result, bail};
 use rayon::prelude::*;
-use scanproof_base::{Rule, Severity};
+use scanproof_base::Severity;
 use scanproof_engine::{Project, ProjectFiles, Search, Settings, Snapshot, absolute, find_projects};
 use scanproof_html::ProjectPages;
 use scanproof_report::{FileError, Report};
+use scanproof_rules::Rule;
 
 use self::format::Format;
 use super::destination::Destination;

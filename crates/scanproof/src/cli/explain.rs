@@ -1,7 +1,7 @@
 //! `scanproof explain`.
 
 use anyhow::Result;
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 
 use super::{Outcome, output};
 
@@ -14,6 +14,6 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(&Arguments { rule }: &Arguments) -> Result<Outcome> {
-    output::write(None, |out| write!(out, "# {rule}\n\n{}", scanproof_rules::page(rule)))?;
+    output::write(None, |out| write!(out, "# {rule}\n\n{}", rule.page()))?;
     Ok(Outcome::Clean)
 }

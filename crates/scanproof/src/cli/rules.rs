@@ -1,7 +1,7 @@
 //! `scanproof rules`.
 
 use anyhow::Result;
-use scanproof_base::Rule;
+use scanproof_rules::Rule;
 
 use super::{Outcome, output};
 
@@ -9,11 +9,8 @@ use super::{Outcome, output};
 pub(super) struct Arguments {}
 
 pub(super) fn run(_arguments: &Arguments) -> Result<Outcome> {
-    let mut rules = Rule::ALL.to_vec();
-    rules.sort_by_key(|rule| rule.name());
+    let rules = Rule::all();
     let width = rules.iter().map(|rule| rule.name().len()).max().unwrap_or_default();
-    output::write(None, |out| {
-        rules.iter().try_for_each(|&rule| writeln!(out, "{rule:width$}  {}", scanproof_rules::summary(rule)))
-    })?;
+    output::write(None, |out| rules.iter().try_for_each(|&rule| writeln!(out, "{rule:width$}  {}", rule.summary())))?;
     Ok(Outcome::Clean)
 }

@@ -11,11 +11,12 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use scanproof_base::{Rule, Site};
+use scanproof_base::Site;
 use scanproof_engine::Snapshot;
 use scanproof_ir::eval;
 use scanproof_model::{Model, Origin, TypeId, Value};
 use scanproof_report::Location;
+use scanproof_rules::Rule;
 use scanproof_sim::{Column, csv_line};
 use scanproof_values::Range;
 

@@ -208,8 +208,8 @@ impl Machine<'_> {
         if !self.failures.iter().any(|known| (known.pou, known.instruction) == (pou, instruction)) {
             self.failures.push(Failure { pou, instruction, values: values() });
         }
-        match op.checked_rule() {
-            Some(rule) if stops => stop(Cause::Check(rule, Failure { pou, instruction, values: values() })),
+        match op.check_kind() {
+            Some(kind) if stops => stop(Cause::Check(kind, Failure { pou, instruction, values: values() })),
             _ => Ok(()),
         }
     }

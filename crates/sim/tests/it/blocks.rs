@@ -20,7 +20,7 @@ fn wave(dialect: Dialect, block: &str, arguments: &str, rows: [&str; 2], output:
 #[test]
 fn every_dialect_accepts_its_own_library() {
     for dialect in Dialect::ALL {
-        assert_eq!(compile("", dialect).findings(), []);
+        assert_eq!(compile("", dialect).problems(), []);
     }
 }
 

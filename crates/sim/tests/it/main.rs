@@ -12,7 +12,7 @@ use scanproof_testkit::Compiled;
 #[track_caller]
 fn compile(text: &str, dialect: Dialect) -> Compiled {
     let compiled = Compiled::from_text_in(text, dialect);
-    let errors: Vec<_> = compiled.findings().into_iter().filter(|it| it.severity == Severity::Error).collect();
+    let errors: Vec<_> = compiled.problems().into_iter().filter(|it| it.severity == Severity::Error).collect();
     assert!(errors.is_empty(), "{errors:#?}");
     compiled
 }

@@ -150,7 +150,7 @@ fn no_run_fails_a_check_that_is_proved() {
             .filter(|(_, it)| it.origin == Origin::Project)
             .filter_map(|(id, _)| program.body(id));
         let checks = own.flat_map(|body| {
-            let checked = body.instructions.iter().enumerate().filter(|(_, it)| it.op.checked_rule().is_some());
+            let checked = body.instructions.iter().enumerate().filter(|(_, it)| it.op.check_kind().is_some());
             checked.map(|(index, _)| (body.pou, InstrId::new(index)))
         });
         let (failing, passing): (Vec<_>, Vec<_>) = checks.partition(|check| failed.contains(check));

@@ -52,7 +52,7 @@ fn any_text() -> impl Strategy<Value = String> {
 
 fn assert_spans_fit<T>(text: &str, parsed: &Parsed<T>) {
     assert!(parsed.spans.iter().all(|&span| text.get(std::ops::Range::<usize>::from(span)).is_some()));
-    assert!(parsed.problems.iter().all(|problem| problem.node.index() < parsed.spans.len()));
+    assert!(parsed.problems.iter().all(|problem| problem.site.index() < parsed.spans.len()));
 }
 
 proptest! {

@@ -24,7 +24,7 @@ pub fn problems<T>(text: &str, parsed: &Parsed<T>) -> Vec<String> {
     parsed
         .problems
         .iter()
-        .map(|problem| format!("{}: {}", &text[parsed.spans[problem.node.index()]], problem.message))
+        .map(|problem| format!("{}: {}", &text[parsed.spans[problem.site.index()]], problem.message))
         .collect()
 }
 

@@ -1,6 +1,7 @@
 //! Shapes that would take a naive analysis for ever, or all its stack.
 
-use scanproof_base::{Rule, Verdict};
+use scanproof_base::Verdict;
+use scanproof_ir::CheckKind;
 use scanproof_testkit::Compiled;
 use scanproof_values::{ProjectValues, check_project};
 
@@ -11,7 +12,7 @@ fn project(text: &str) -> ProjectValues {
 }
 
 fn divisions(project: &ProjectValues) -> Vec<Verdict> {
-    project.checks.iter().filter(|it| it.rule == Rule::DivisionByZero).map(|it| it.verdict).collect()
+    project.checks.iter().filter(|it| it.kind == CheckKind::Divisor).map(|it| it.verdict).collect()
 }
 
 fn function(number: usize, body: &str) -> String {

@@ -1,4 +1,4 @@
-use scanproof_base::Rule;
+use scanproof_ir::CheckKind;
 use scanproof_ir::Program;
 use scanproof_model::{TypeId, Value};
 use scanproof_testkit::Compiled;
@@ -16,10 +16,10 @@ fn ranges_grow_cycle_by_cycle_until_a_check_may_fail() {
         let mut simulation = Simulation::new(values, compiled.pou("Main"));
         [0, 1, 2].map(|cycle| {
             simulation.set(compiled.variable("Main", "step"), Range::between(&Value::Int(-9), &Value::Int(2)));
-            let rules: Vec<_> = simulation.step(cycle).iter().map(|it| it.rule).collect();
+            let rules: Vec<_> = simulation.step(cycle).iter().map(|it| it.kind).collect();
             (simulation.get(compiled.variable("Main", "at")).display(compiled.model(), TypeId::INT), rules)
         })
     });
-    let expected = [("0..2", vec![]), ("0..4", vec![]), ("0..6", vec![Rule::IndexOutOfBounds])];
+    let expected = [("0..2", vec![]), ("0..4", vec![]), ("0..6", vec![CheckKind::Index])];
     assert_eq!(cycles, expected.map(|(range, rules)| (range.to_owned(), rules)));
 }

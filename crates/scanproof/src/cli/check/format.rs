@@ -42,7 +42,7 @@ pub(super) fn write(arguments: &Arguments, report: &mut Report, pages: &[Project
         Format::Text => scanproof_report::write_text(out, report, arguments.output.is_none() && output::has_color()),
         Format::Concise => scanproof_report::write_concise(out, report),
         Format::Json => scanproof_report::write_json(out, report),
-        Format::Sarif => scanproof_report::write_sarif(out, report, scanproof_rules::page),
+        Format::Sarif => scanproof_report::write_sarif(out, report),
         Format::Junit => scanproof_report::write_junit(out, report, arguments.threshold()),
         Format::Gitlab => scanproof_report::write_gitlab(out, report),
         Format::Github => scanproof_report::write_github(out, report),

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use scanproof_ir::{InstrId, Program};
 use scanproof_model::PouId;
+use scanproof_rules::Rule;
 use scanproof_sim::{Cause, Failure, Fault, Simulator};
 
 use super::plan::Plan;
@@ -29,7 +30,7 @@ impl<'a> ConcreteRun<'a> {
         Some(Event {
             cycle: self.simulator.cycles(),
             kind: EventKind::Failure,
-            rule: instruction.op.checked_rule(),
+            rule: instruction.op.check_kind().map(Rule::of_check),
             message: failure.message(self.program),
             sites: vec![body.site(instruction.node)],
         })
@@ -65,7 +66,7 @@ impl Run for ConcreteRun<'_> {
 
 pub(super) fn event_of(fault: Fault) -> Event {
     let kind = if fault.cause.is_refusal() { EventKind::Refusal } else { EventKind::Fault };
-    let rule = if let Cause::Check(rule, _) = fault.cause { Some(rule) } else { None };
+    let rule = if let Cause::Check(kind, _) = fault.cause { Some(Rule::of_check(kind)) } else { None };
     let advice = match &fault.cause {
         Cause::Missing(_) => "; supply its source with --library",
         Cause::NotUnderstood(_) => "; `scanproof check` tells why",

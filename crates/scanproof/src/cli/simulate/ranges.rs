@@ -62,7 +62,7 @@ impl<'a> RangeRun<'a> {
     }
 
     fn event_of(&self, outcome: &CheckOutcome) -> Option<Event> {
-        let finding = scanproof_rules::values::check_outcome(self.values, outcome)?;
+        let finding = scanproof_rules::report_alarm(self.values, outcome)?;
         let sites = [finding.site].into_iter().chain(outcome.doubt.as_ref()?.callers.iter().copied()).collect();
         Some(Event {
             cycle: self.cycles,
