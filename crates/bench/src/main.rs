@@ -18,14 +18,14 @@ use shapes::Shape;
 #[command(args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    step: Option<Step>,
+    step: Option<Job>,
     #[command(flatten)]
-    plan: tables::Plan,
+    plan: tables::Measurements,
 }
 
 /// Each runs in a process of its own: a child's peak memory would otherwise start at that of its parent.
 #[derive(Subcommand)]
-enum Step {
+enum Job {
     /// Write one project; the extension, `.st`, `.il` or `.xml`, picks the format
     Write { shape: Shape, size: usize, file: PathBuf },
     /// Parse and check an ST file with iecst
@@ -37,9 +37,9 @@ enum Step {
 fn main() -> Result<()> {
     let cli = Cli::parse();
     match cli.step {
-        Some(Step::Write { shape, size, file }) => project::write(&shape.generate(size), &file),
-        Some(Step::Baseline { file }) => baseline::run(&file),
-        Some(Step::Edits { file, count }) => edits::run(&file, count),
+        Some(Job::Write { shape, size, file }) => project::write(&shape.generate(size), &file),
+        Some(Job::Baseline { file }) => baseline::run(&file),
+        Some(Job::Edits { file, count }) => edits::run(&file, count),
         None => tables::print(&cli.plan),
     }
 }

@@ -14,7 +14,7 @@ const REFERENCE_LINES: usize = 100_000;
 const EDITS: usize = 1_000;
 
 #[derive(clap::Args)]
-pub struct Plan {
+pub struct Measurements {
     /// The binary to measure [default: a release build of this checkout]
     #[arg(long)]
     binary: Option<PathBuf>,
@@ -33,12 +33,12 @@ pub struct Plan {
 }
 
 struct Bench<'a> {
-    plan: &'a Plan,
+    plan: &'a Measurements,
     binary: PathBuf,
     folder: tempfile::TempDir,
 }
 
-pub fn print(plan: &Plan) -> Result<()> {
+pub fn print(plan: &Measurements) -> Result<()> {
     let binary = plan.binary.clone().map_or_else(build_release, Ok)?;
     let bench = Bench { plan, binary, folder: tempfile::tempdir()? };
     if plan.only.is_empty() {

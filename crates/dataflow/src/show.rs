@@ -14,17 +14,17 @@ use crate::{Bits, Cfg, Definition, Dominators, Facts, Liveness, Reaching, Slot, 
 pub struct UseChain {
     pub variable: String,
     #[serde(flatten)]
-    pub at: Step,
+    pub at: ShownInstruction,
     /// It may still hold its initial value, or one from the caller or the outside.
     pub from_start: bool,
     /// A callee or a store through a pointer may have changed it.
     pub from_side_effect: bool,
-    pub this_cycle: Vec<Step>,
-    pub earlier_cycle: Vec<Step>,
+    pub this_cycle: Vec<ShownInstruction>,
+    pub earlier_cycle: Vec<ShownInstruction>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize)]
-pub struct Step {
+pub struct ShownInstruction {
     pub block: u32,
     pub instruction: String,
 }
@@ -61,8 +61,10 @@ pub struct Callee {
 pub fn reaching(facts: &dyn Facts, body: &Body) -> Vec<UseChain> {
     let slots = Slots::new(facts, body);
     let reaching = Reaching::new(&slots, &Cfg::new(body));
-    let step =
-        |id: InstrId| Step { block: body.block_of(id).0, instruction: print::instruction(facts.model(), body, id) };
+    let step = |id: InstrId| ShownInstruction {
+        block: body.block_of(id).0,
+        instruction: print::instruction(facts.model(), body, id),
+    };
     let steps = |definitions: &[Definition]| {
         definitions.iter().filter_map(|it| if let Definition::At(id) = it { Some(step(*id)) } else { None }).collect()
     };
@@ -129,7 +131,7 @@ fn name(slots: &Slots<'_>, slot: Slot) -> Option<String> {
     Some(slots.facts().model().variable(slots.variable(slot)?).name.to_string())
 }
 
-impl Display for Step {
+impl Display for ShownInstruction {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "b{}: {}", self.block, self.instruction)
     }

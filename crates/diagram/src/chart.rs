@@ -22,14 +22,14 @@ type StepIndex = usize;
 
 pub(crate) struct Chart<'a> {
     sheet: Sheet<'a>,
-    steps: Vec<Step<'a>>,
+    steps: Vec<ChartStep<'a>>,
     transitions: Vec<Transition>,
     actions: Vec<Action<'a>>,
     /// Jumps to steps that the chart does not have.
     lost_jumps: Vec<(ElementId, &'a Name)>,
 }
 
-struct Step<'a> {
+struct ChartStep<'a> {
     element: ElementId,
     name: &'a Name,
     /// The alias of its variable, since something else may have its name.
@@ -62,7 +62,7 @@ impl<'a> Chart<'a> {
             };
             by_name.entry(name.key()).or_insert(steps.len());
             let variable = sheet.state_name(element, "STEP");
-            steps.push(Step { element, name, variable, initial, outgoing: Vec::new(), chart });
+            steps.push(ChartStep { element, name, variable, initial, outgoing: Vec::new(), chart });
         }
         steps.first()?;
         let mut chart = Self { sheet, steps, transitions: Vec::new(), actions: Vec::new(), lost_jumps: Vec::new() };

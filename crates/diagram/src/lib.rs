@@ -17,7 +17,7 @@ use scanproof_syntax::ast::{DiagramBody, Stmt, Variable};
 
 use crate::chart::Chart;
 use crate::context::{Context, Sheet};
-use crate::network::{Network, Plan};
+use crate::network::{Network, NetworkPlan};
 pub use crate::resolver::{Generic, Resolved, Resolver, Signature, Signatures};
 pub use crate::state::DECLARATIONS;
 
@@ -43,7 +43,7 @@ pub fn hidden_variables(
         semantics: dialect.semantics(),
         signatures,
     };
-    let mut variables = Plan::new(sheet).hidden_variables();
+    let mut variables = NetworkPlan::new(sheet).hidden_variables();
     if let Some(chart) = Chart::read(sheet) {
         variables.extend(chart.hidden_variables());
     }
@@ -66,7 +66,7 @@ pub fn statements(
         semantics: model.semantics(),
         signatures,
     };
-    let plan = Plan::new(sheet);
+    let plan = NetworkPlan::new(sheet);
     let mut network = Network::new(Context { sheet, model, scope: unit.scope, resolver }, &plan);
     match Chart::read(sheet) {
         Some(chart) => chart.translate(&mut network),

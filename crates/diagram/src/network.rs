@@ -1,6 +1,6 @@
 //! LD, FBD and CFC, and whatever is wired to the transitions of a chart.
 //!
-//! Coils, output variables, boxes and jumps run in the order of the [`Plan`]. Each reads its inputs when it runs,
+//! Coils, output variables, boxes and jumps run in the order of the [`NetworkPlan`]. Each reads its inputs when it runs,
 //! through the contacts in front of it.
 
 mod boxes;
@@ -19,8 +19,8 @@ use scanproof_syntax::ast::{AssignOp, DrawnRegion, DrawnStmt, DrawnTest, Expr, S
 
 use self::freshness::Freshness;
 use self::plan::EdgeSite;
-pub(crate) use self::plan::Plan;
-use self::power::{Cause, Signal};
+pub(crate) use self::plan::NetworkPlan;
+use self::power::{Driver, Signal};
 use self::typing::Typing;
 pub(crate) use self::wiring::ports;
 use self::wiring::{Port, data_inputs, is_box};
@@ -33,7 +33,7 @@ pub(crate) struct Network<'a> {
     pub code: Code,
     pub problems: Vec<Problem>,
     sheet: Sheet<'a>,
-    plan: &'a Plan<'a>,
+    plan: &'a NetworkPlan<'a>,
     typing: Typing<'a>,
     labels: FxHashMap<NameKey, ElementId>,
     /// What passes each contact, coil and connector, and when that was read.
@@ -43,7 +43,7 @@ pub(crate) struct Network<'a> {
     results: FxHashMap<Port, Signal>,
     /// For boxes with a wired EN, their ENO.
     enabled: FxHashMap<ElementId, Expr>,
-    tested: FxHashSet<Cause>,
+    tested: FxHashSet<Driver>,
     /// By rung.
     begun: FxHashSet<ElementId>,
     looped: FxHashSet<ElementId>,
@@ -53,7 +53,7 @@ pub(crate) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(context: Context<'a>, plan: &'a Plan<'a>) -> Self {
+    pub fn new(context: Context<'a>, plan: &'a NetworkPlan<'a>) -> Self {
         let sheet = context.sheet;
         let mut network = Self {
             context,

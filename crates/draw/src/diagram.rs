@@ -32,7 +32,7 @@ pub fn diagram(body: &BodySource, placement: &Placement) -> Option<Svg> {
 #[derive(Default)]
 struct Scene {
     /// By element. Rails of our own layout and nameless connectors have none.
-    frames: Vec<Option<Frame>>,
+    frames: Vec<Option<Footprint>>,
     wires: Vec<Vec<Point>>,
     /// The ends of each power rail.
     rails: Vec<[Point; 2]>,
@@ -44,7 +44,7 @@ struct Scene {
 }
 
 #[derive(Clone, Default)]
-struct Frame {
+struct Footprint {
     area: Rect,
     inputs: Vec<Point>,
     outputs: Vec<Point>,

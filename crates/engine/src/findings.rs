@@ -24,7 +24,7 @@ pub struct Analysis {
     pub positioned: Vec<scanproof_report::Finding>,
     /// Properties that cannot be read.
     pub errors: Vec<scanproof_report::FileError>,
-    pub open_checks: Vec<values::OpenCheck>,
+    pub alarms: Vec<values::PlacedAlarm>,
     /// For the findings that `--confirm` has confirmed.
     pub witnesses: BTreeMap<(Rule, Site), scanproof_symbolic::Witness>,
 }

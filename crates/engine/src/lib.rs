@@ -40,6 +40,6 @@ pub use scanproof_import::{Format, ProjectFiles, plc_extensions};
 pub use scanproof_lower::{Resolution, Role};
 pub use search::{Search, find_projects};
 pub use snapshot::Snapshot;
-pub use values::OpenCheck;
+pub use values::PlacedAlarm;
 pub use view::View;
 pub use workspace::Workspace;

@@ -8,7 +8,7 @@ use scanproof_ir::{CheckKind, InstrId};
 use scanproof_model::PouId;
 use scanproof_report::CheckCounts;
 use scanproof_rules::{Finding, Rule};
-use scanproof_values::{Baseline, Context, Executor, Outline, ProjectValues, Report, Summary, Values};
+use scanproof_values::{CallOrder, Context, ContextFreeResult, Executor, ProjectValues, RunReport, Summary, Values};
 
 use crate::database::{Db, PouKey, ProjectInput};
 use crate::guard::guarded;
@@ -17,7 +17,7 @@ use crate::{Analysis, Snapshot, View};
 
 /// A check that is not proved.
 #[derive(Clone, Copy, Debug)]
-pub struct OpenCheck {
+pub struct PlacedAlarm {
     pub pou: PouId,
     pub instruction: InstrId,
     pub verdict: Verdict,
@@ -33,13 +33,13 @@ struct Use<'db> {
 }
 
 #[salsa::tracked]
-fn outline(db: &dyn Db, _project: ProjectInput) -> Outline {
-    Outline::new(&View::of_whole_project(db))
+fn call_order(db: &dyn Db, _project: ProjectInput) -> CallOrder {
+    CallOrder::new(&View::of_whole_project(db))
 }
 
 #[salsa::tracked(returns(copy))]
 fn is_cyclic<'db>(db: &'db dyn Db, family: PouKey<'db>) -> bool {
-    outline(db, ProjectInput::get(db)).is_cyclic(family.id(db))
+    call_order(db, ProjectInput::get(db)).is_cyclic(family.id(db))
 }
 
 #[salsa::tracked(returns(copy))]
@@ -48,8 +48,8 @@ fn weight<'db>(db: &'db dyn Db, family: PouKey<'db>) -> u32 {
 }
 
 #[salsa::tracked(returns(clone))]
-fn baseline<'db>(db: &'db dyn Db, family: PouKey<'db>) -> Arc<Baseline> {
-    Arc::new(scanproof_values::baseline(&View::new(db), family.id(db)))
+fn context_free_result<'db>(db: &'db dyn Db, family: PouKey<'db>) -> Arc<ContextFreeResult> {
+    Arc::new(scanproof_values::context_free_result(&View::new(db), family.id(db)))
 }
 
 #[salsa::tracked(returns(clone))]
@@ -63,13 +63,13 @@ fn summary_in<'db>(db: &'db dyn Db, call: Use<'db>) -> Arc<Summary> {
 }
 
 #[salsa::tracked(returns(clone))]
-fn judge<'db>(db: &'db dyn Db, call: Use<'db>) -> Arc<Report> {
-    scanproof_values::judge(&View::new(db), call.family(db), call.context(db))
+fn analyze_in_context<'db>(db: &'db dyn Db, call: Use<'db>) -> Arc<RunReport> {
+    scanproof_values::analyze_in_context(&View::new(db), call.family(db), call.context(db))
 }
 
 impl Values for View<'_> {
-    fn outline(&self) -> &Outline {
-        outline(self.db, ProjectInput::get(self.db))
+    fn call_order(&self) -> &CallOrder {
+        call_order(self.db, ProjectInput::get(self.db))
     }
 
     fn is_cyclic(&self, family: PouId) -> bool {
@@ -80,8 +80,8 @@ impl Values for View<'_> {
         weight(self.db, key(self.db, family))
     }
 
-    fn baseline(&self, family: PouId) -> Arc<Baseline> {
-        baseline(self.db, key(self.db, family))
+    fn context_free_result(&self, family: PouId) -> Arc<ContextFreeResult> {
+        context_free_result(self.db, key(self.db, family))
     }
 
     fn summary(&self, family: PouId) -> Arc<Summary> {
@@ -92,8 +92,8 @@ impl Values for View<'_> {
         summary_in(self.db, Use::new(self.db, function, context))
     }
 
-    fn judge(&self, family: PouId, context: &Context) -> Arc<Report> {
-        judge(self.db, Use::new(self.db, family, context))
+    fn analyze_in_context(&self, family: PouId, context: &Context) -> Arc<RunReport> {
+        analyze_in_context(self.db, Use::new(self.db, family, context))
     }
 }
 
@@ -133,12 +133,12 @@ pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Analysis {
     let (view, workers) = (snapshot.view(), Workers { snapshot, crashes: Mutex::default() });
     let project = scanproof_values::check_project(&view, &workers);
     let mut findings = workers.crashes.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let mut open_checks = Vec::new();
+    let mut alarms = Vec::new();
     for outcome in project.checks.iter().filter(|it| it.verdict > Verdict::Proved) {
         let is_shown = (strict || outcome.verdict > Verdict::Unproven) && rules.contains(&Rule::of_check(outcome.kind));
         let finding = if is_shown { scanproof_rules::report_alarm(&view, outcome) } else { None };
         let (pou, instruction, verdict) = (outcome.pou, outcome.instruction, outcome.verdict);
-        open_checks.push(OpenCheck { pou, instruction, verdict, finding: finding.is_some().then_some(findings.len()) });
+        alarms.push(PlacedAlarm { pou, instruction, verdict, finding: finding.is_some().then_some(findings.len()) });
         findings.extend(finding);
     }
     findings.extend(scanproof_rules::check_values(&view, &project, rules));
@@ -147,12 +147,12 @@ pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Analysis {
             "the value analysis ran out of its budget here, so fewer checks are proved and fewer faults found";
         Problem::new(ProblemKind::InternalError, Severity::Note, snapshot.model().pou(family).site(), message).into()
     }));
-    Analysis { findings, checks: counts(&project), open_checks, ..Analysis::default() }
+    Analysis { findings, checks: counts(&project), alarms, ..Analysis::default() }
 }
 
 fn counts(project: &ProjectValues) -> BTreeMap<Rule, CheckCounts> {
     let mut counts = BTreeMap::<CheckKind, CheckCounts>::new();
-    for &(kind, count) in project.baselines.iter().flat_map(|it| &it.check_counts) {
+    for &(kind, count) in project.context_free_results.iter().flat_map(|it| &it.check_counts) {
         counts.entry(kind).or_default().unreachable += count;
     }
     for outcome in &project.checks {

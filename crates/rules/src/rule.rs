@@ -10,7 +10,7 @@ use scanproof_ir::CheckKind;
 use scanproof_values::ProjectValues;
 
 use crate::Finding;
-use crate::support::{Flow, OpenAlarm, Project};
+use crate::support::{AlarmView, Flow, Project};
 
 /// Rules compare by their names.
 #[derive(Clone, Copy)]
@@ -58,7 +58,7 @@ pub(crate) enum Detector {
     /// Looks at all bodies and declarations, and runs again after each edit.
     Project(fn(&Project<'_>) -> Vec<Finding>),
     /// Words a run-time check that the value analysis did not prove.
-    Alarm(CheckKind, fn(&OpenAlarm<'_>) -> Option<Finding>),
+    Alarm(CheckKind, fn(&AlarmView<'_>) -> Option<Finding>),
     /// Reads what the value analysis found out about conditions and loops.
     Values(fn(&dyn Facts, &ProjectValues) -> Vec<Finding>),
     /// Passes on what another stage met while it did its own work.

@@ -5,7 +5,7 @@ use scanproof_model::{PouId, PouKind};
 use scanproof_values::{CheckOutcome, ProjectValues, Values};
 
 use crate::rule::Detector;
-use crate::support::{Flow, OpenAlarm, Project};
+use crate::support::{AlarmView, Flow, Project};
 use crate::{Finding, Rule};
 
 pub fn check_body(values: &dyn Values, pou: PouId, rules: &[Rule]) -> Vec<Finding> {
@@ -50,7 +50,7 @@ pub fn check_values(facts: &dyn Facts, project: &ProjectValues, rules: &[Rule]) 
 /// The finding for a check that is not proved: an error, a warning or a note by its verdict.
 pub fn report_alarm(facts: &dyn Facts, outcome: &CheckOutcome) -> Option<Finding> {
     let rule = Rule::of_check(outcome.kind);
-    let alarm = OpenAlarm::new(facts, rule, outcome)?;
+    let alarm = AlarmView::new(facts, rule, outcome)?;
     rule.0.detectors.iter().find_map(|detector| match detector {
         Detector::Alarm(kind, report) if *kind == outcome.kind => report(&alarm),
         _ => None,

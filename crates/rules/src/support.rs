@@ -1,7 +1,6 @@
 //! What rules are given to work on, and the questions that several of them ask.
 
 mod alarm;
-pub(crate) mod conditions;
 mod flow;
 mod project;
 pub(crate) mod terms;
@@ -12,7 +11,7 @@ use scanproof_ir::{Body, Op, Operand, Operator, Place, PlaceId, Projection, Stat
 use scanproof_model::{KnownItem, Model, Pou, PouId, Type, Variable};
 use scanproof_values::{Logic, ProjectValues};
 
-pub(crate) use alarm::OpenAlarm;
+pub(crate) use alarm::AlarmView;
 pub(crate) use flow::Flow;
 pub(crate) use project::{Occurrence, Project};
 
@@ -32,7 +31,7 @@ pub(crate) fn analyzed_logic<'a>(
     facts: &'a dyn Facts,
     project: &'a ProjectValues,
 ) -> impl Iterator<Item = (&'a Body, &'a Logic)> {
-    let logic = project.baselines.iter().flat_map(|it| &it.logic).filter(|it| it.has_findings());
+    let logic = project.context_free_results.iter().flat_map(|it| &it.logic).filter(|it| it.has_findings());
     logic.filter_map(|it| Some((facts.body(it.pou)?, it))).filter(|(body, _)| body.status == Status::Analyzed)
 }
 

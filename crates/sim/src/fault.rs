@@ -18,14 +18,14 @@ pub struct Failure {
 pub struct Fault {
     /// 0 while initial values are computed.
     pub cycle: u64,
-    pub cause: Cause,
+    pub cause: FaultKind,
     pub message: String,
     /// Where it happened, then each call that led there, from the inside out.
     pub sites: Vec<Site>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Cause {
+pub enum FaultKind {
     Check(CheckKind, Failure),
     Watchdog,
     StackOverflow,
@@ -38,7 +38,7 @@ pub enum Cause {
     NotUnderstood(String),
 }
 
-impl Cause {
+impl FaultKind {
     /// The simulator cannot go on, though a controller might.
     pub fn is_refusal(&self) -> bool {
         matches!(self, Self::Missing(_) | Self::Unsupported(_) | Self::NotUnderstood(_))

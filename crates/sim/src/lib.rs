@@ -10,8 +10,8 @@ mod path;
 mod simulator;
 mod trace;
 
-pub use fault::{Cause, Failure, Fault};
-pub use machine::{Slot, Step};
+pub use fault::{Failure, Fault, FaultKind};
+pub use machine::{Executed, Slot};
 pub use path::PathError;
 pub use simulator::{Settings, Simulator, Snapshot, Watch, declared_variables, default_cycle_time};
 pub use trace::{Column, Row, Trace, TraceError, ValueError, csv_line, read_value};

@@ -14,7 +14,7 @@ use scanproof_ir::{Body, InstrId, Operand, Program};
 use scanproof_model::{Model, PouId, TypeId, Value};
 
 use crate::memory::{Contents, Memory};
-use crate::{Cause, Failure, Settings};
+use crate::{Failure, FaultKind, Settings};
 
 pub(crate) use call::Activation;
 pub(crate) use place::slice;
@@ -35,7 +35,7 @@ impl Slot {
 }
 
 /// An instruction that has just run.
-pub struct Step<'a> {
+pub struct Executed<'a> {
     pub body: &'a Body,
     pub instruction: InstrId,
     /// It is a check, or a checked computation, and did not hold.
@@ -43,7 +43,7 @@ pub struct Step<'a> {
     temps: &'a [Value],
 }
 
-impl Step<'_> {
+impl Executed<'_> {
     /// Of an elementary operand that has been computed, this instruction's results included.
     pub fn value(&self, operand: Operand) -> &Value {
         match operand {
@@ -53,18 +53,18 @@ impl Step<'_> {
     }
 }
 
-pub(crate) type Observer<'a, 'b> = Option<&'a mut (dyn FnMut(&Step<'_>) + 'b)>;
+pub(crate) type Observer<'a, 'b> = Option<&'a mut (dyn FnMut(&Executed<'_>) + 'b)>;
 
 /// A fault on its way out through the calls.
 pub(crate) struct Stop {
-    pub(crate) cause: Cause,
+    pub(crate) cause: FaultKind,
     pub(crate) sites: Vec<Site>,
 }
 
 pub(crate) type Outcome<T = ()> = Result<T, Box<Stop>>;
 
 #[cold]
-pub(crate) fn stop<T>(cause: Cause) -> Outcome<T> {
+pub(crate) fn stop<T>(cause: FaultKind) -> Outcome<T> {
     Err(Box::new(Stop { cause, sites: Vec::new() }))
 }
 
@@ -151,7 +151,7 @@ impl<'p> Machine<'p> {
     fn spend(&mut self, steps: u64) -> Outcome {
         if steps > self.deadline - self.steps {
             self.steps = self.deadline;
-            return stop(Cause::Watchdog);
+            return stop(FaultKind::Watchdog);
         }
         self.steps += steps;
         Ok(())
@@ -161,9 +161,9 @@ impl<'p> Machine<'p> {
     fn missing(&self, name: &Name) -> Outcome {
         match name.as_str() {
             _ if self.settings.missing_code_is_inert => Ok(()),
-            "?" => stop(Cause::Unsupported("code with an error in its types".to_owned())),
-            system if system.starts_with("__") => stop(Cause::Unsupported(format!("`{name}`"))),
-            _ => stop(Cause::Missing(name.clone())),
+            "?" => stop(FaultKind::Unsupported("code with an error in its types".to_owned())),
+            system if system.starts_with("__") => stop(FaultKind::Unsupported(format!("`{name}`"))),
+            _ => stop(FaultKind::Missing(name.clone())),
         }
     }
 }

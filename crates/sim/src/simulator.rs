@@ -6,7 +6,7 @@ use scanproof_model::{Initializer, Model, PouId, Repr, SectionKind, Storage, Typ
 
 use crate::machine::{Activation, Machine, Observer, Outcome, Stop};
 use crate::memory::Contents;
-use crate::{Failure, Fault, PathError, Slot, Step, path};
+use crate::{Executed, Failure, Fault, PathError, Slot, path};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -177,7 +177,7 @@ impl<'p> Simulator<'p> {
     }
 
     /// Like [`Self::cycle`], and tells `observer` of each instruction that has run.
-    pub fn cycle_observed(&mut self, observer: &mut dyn FnMut(&Step<'_>)) -> Result<(), Fault> {
+    pub fn cycle_observed(&mut self, observer: &mut dyn FnMut(&Executed<'_>)) -> Result<(), Fault> {
         self.run_cycle(Some(observer))
     }
 

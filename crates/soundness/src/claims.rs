@@ -3,7 +3,7 @@
 use scanproof_base::{OverflowMode, Verdict};
 use scanproof_ir::{Body, Fit, InstrId, Op, Operand, Program, eval, print};
 use scanproof_model::{Model, Repr, Value};
-use scanproof_sim::Step;
+use scanproof_sim::Executed;
 use scanproof_values::{Analysis, CheckOutcome, Logic, Range};
 
 pub(crate) struct Claim {
@@ -30,8 +30,8 @@ pub(crate) fn of_body(
         let block = body.block_of(id);
         let is_elementary = |operand| !matches!(model.repr(body.type_of(operand)), Repr::Aggregate | Repr::Unknown);
         let results = op.results().into_iter().map(|temp| (Operand::Temp(temp), analysis.temp(temp)));
-        let judged = project.binary_search_by_key(&(body.pou, id), |it| (it.pou, it.instruction));
-        let judged = judged.map_or(Verdict::Unreachable, |index| project[index].verdict);
+        let in_context = project.binary_search_by_key(&(body.pou, id), |it| (it.pou, it.instruction));
+        let in_context = in_context.map_or(Verdict::Unreachable, |index| project[index].verdict);
         Claim {
             results: results.filter(|&(operand, _)| is_elementary(operand)).collect(),
             is_reached: analysis.reaches(block) && logic.is_none_or(|logic| logic.reached[block.index()]),
@@ -40,7 +40,7 @@ pub(crate) fn of_body(
             constant: logic
                 .and_then(|logic| logic.constant_tests.iter().find(|it| it.instruction == id))
                 .map(|it| it.value),
-            verdicts: op.check_kind().map(|_| (analysis.verdict(id), judged)),
+            verdicts: op.check_kind().map(|_| (analysis.verdict(id), in_context)),
         }
     };
     body.instructions.iter().enumerate().map(|(index, it)| claim(InstrId::new(index), &it.op)).collect()
@@ -48,11 +48,11 @@ pub(crate) fn of_body(
 
 impl Claim {
     pub(crate) fn is_proved(&self) -> bool {
-        self.verdicts.is_some_and(|(free, judged)| free == Verdict::Proved || judged == Verdict::Proved)
+        self.verdicts.is_some_and(|(free, in_context)| free == Verdict::Proved || in_context == Verdict::Proved)
     }
 
     /// How the step contradicts the claim. Verdicts by callers hold only for a run that starts `from_root`.
-    pub(crate) fn refuted_by(&self, model: &dyn Model, step: &Step<'_>, from_root: bool) -> Option<String> {
+    pub(crate) fn refuted_by(&self, model: &dyn Model, step: &Executed<'_>, from_root: bool) -> Option<String> {
         if !self.is_reached {
             return Some("it runs, but is called unreachable".to_owned());
         }
@@ -73,13 +73,13 @@ impl Claim {
                 eval::display(model, ty, step.value(*operand))
             ));
         }
-        let (free, judged) = self.verdicts?;
+        let (free, in_context) = self.verdicts?;
         let is_wrong = |verdict| verdict == Verdict::Unreachable || (verdict == Verdict::Proved && step.failed);
         let outcome = if step.failed { "fails" } else { "passes" };
         if is_wrong(free) || (free == Verdict::Failed && !step.failed) {
             return Some(format!("the check {outcome}, but with free inputs it is called {free:?}"));
         }
-        (from_root && is_wrong(judged))
-            .then(|| format!("the check {outcome}, but in the project it is called {judged:?}"))
+        (from_root && is_wrong(in_context))
+            .then(|| format!("the check {outcome}, but in the project it is called {in_context:?}"))
     }
 }

@@ -6,6 +6,7 @@ mod oracle;
 mod ranges;
 mod shrink;
 mod stimulus;
+mod tiny_limits;
 
 pub use generate::{Features, Generated, MAIN};
 pub use oracle::{Oracle, Tally, Violation, test_generated};

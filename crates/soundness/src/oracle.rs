@@ -8,11 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_dataflow::EagerFacts;
 use scanproof_ir::{Body, InstrId, Program, eval};
 use scanproof_model::{Origin, Owner, PouId, PouKind, SectionKind, VarId};
-use scanproof_sim::{Settings, Simulator, Step};
+use scanproof_sim::{Executed, Settings, Simulator};
 use scanproof_testkit::Compiled;
-use scanproof_values::{Analysis, EagerValues, ProjectValues, Values, analyze, check_project};
+use scanproof_values::{Analysis, EagerValues, Limits, ProjectValues, Values, analyze, check_project};
 
 use crate::claims::{self, Claim};
+use crate::tiny_limits::TINY_LIMITS;
 use crate::{Generated, MAIN, Stimulus, ranges};
 
 /// Each run starts from the initial values. The long one lets narrow counters wrap.
@@ -66,12 +67,17 @@ pub fn test_generated(program: &Generated, seed: u64) -> Result<Tally, Violation
     let test = || {
         let compiled = program.compile().map_err(|error| unplaced(format!("it does not compile: {error}")))?;
         let main = compiled.model().project().find_pou(MAIN).ok_or_else(|| unplaced("it is missing".to_owned()))?;
-        Oracle::with(&compiled, |oracle| {
+        let test = |oracle: &mut Oracle<'_>| {
             if seed.is_multiple_of(4) {
                 ranges::test(oracle, main, seed)?;
             }
             oracle.test(main, seed)
-        })
+        };
+        if seed.is_multiple_of(3) {
+            Oracle::with_limits(&compiled, &TINY_LIMITS, test)
+                .map_err(|it| Violation { message: it.message + " (with tiny limits)", ..it })?;
+        }
+        Oracle::with(&compiled, test)
     };
     catch_unwind(AssertUnwindSafe(test)).unwrap_or_else(|_| Err(unplaced("the analysis crashes".to_owned())))
 }
@@ -86,8 +92,12 @@ pub struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     /// Analyzes the project.
     pub fn with<T>(compiled: &Compiled, work: impl FnOnce(&mut Oracle<'_>) -> T) -> T {
+        Self::with_limits(compiled, &Limits::DEFAULT, work)
+    }
+
+    fn with_limits<T>(compiled: &Compiled, limits: &'static Limits, work: impl FnOnce(&mut Oracle<'_>) -> T) -> T {
         let facts = EagerFacts::new(compiled);
-        let values = EagerValues::new(&facts);
+        let values = EagerValues::with_limits(&facts, limits);
         let project = check_project(&values, &values);
         work(&mut Oracle { compiled, values: &values, project, claims: FxHashMap::default() })
     }
@@ -172,7 +182,7 @@ impl<'a> Oracle<'a> {
     ) -> Result<bool, Violation> {
         let (model, from_root) = (self.values.model(), self.is_root(pou));
         let mut violation = None;
-        let outcome = simulator.cycle_observed(&mut |step: &Step<'_>| {
+        let outcome = simulator.cycle_observed(&mut |step: &Executed<'_>| {
             if violation.is_some() || model.pou(step.body.pou).origin != Origin::Project {
                 return;
             }
@@ -186,7 +196,7 @@ impl<'a> Oracle<'a> {
         violation.map_or(Ok(outcome.is_ok()), Err)
     }
 
-    fn claim(&mut self, step: &Step<'_>) -> &Claim {
+    fn claim(&mut self, step: &Executed<'_>) -> &Claim {
         if !self.claims.contains_key(&step.body.pou) {
             self.learn(step.body, &analyze(self.values, step.body.pou));
         }
@@ -194,7 +204,7 @@ impl<'a> Oracle<'a> {
     }
 
     fn learn(&mut self, body: &Body, analysis: &Analysis<'_>) {
-        let logic = self.project.baselines.iter().flat_map(|it| &it.logic).find(|it| it.pou == body.pou);
+        let logic = self.project.context_free_results.iter().flat_map(|it| &it.logic).find(|it| it.pou == body.pou);
         self.claims.insert(body.pou, claims::of_body(self.values, body, analysis, logic, &self.project.checks));
     }
 

@@ -16,7 +16,7 @@ const RUNS: usize = 4;
 struct Cycle {
     /// Of the declared variables.
     ranges: Vec<Range>,
-    doubts: Vec<CheckOutcome>,
+    alarms: Vec<CheckOutcome>,
 }
 
 pub(crate) fn test(oracle: &Oracle<'_>, pou: PouId, seed: u64) -> Result<(), Violation> {
@@ -26,8 +26,8 @@ pub(crate) fn test(oracle: &Oracle<'_>, pou: PouId, seed: u64) -> Result<(), Vio
     let mut simulation = Simulation::new(oracle.values, pou);
     let step = |cycle| {
         inputs.iter().for_each(|(variable, [low, _, high])| simulation.set(*variable, Range::between(low, high)));
-        let doubts = simulation.step(cycle * default_cycle_time(model, pou));
-        Cycle { ranges: declared.iter().map(|&variable| simulation.get(variable)).collect(), doubts }
+        let alarms = simulation.run_cycle(cycle * default_cycle_time(model, pou));
+        Cycle { ranges: declared.iter().map(|&variable| simulation.get(variable)).collect(), alarms }
     };
     let cycles: Vec<Cycle> = (0..CYCLES).map(step).collect();
     for mut simulator in (0..RUNS).filter_map(|_| oracle.simulator(pou)) {
@@ -41,7 +41,7 @@ pub(crate) fn test(oracle: &Oracle<'_>, pou: PouId, seed: u64) -> Result<(), Vio
             let outcome = simulator.cycle();
             let mut failures = simulator.failures().iter().filter(|it| model.pou(it.pou).origin == Origin::Project);
             if let Some(missed) = failures
-                .find(|it| !cycle.doubts.iter().any(|doubt| (doubt.pou, doubt.instruction) == (it.pou, it.instruction)))
+                .find(|it| !cycle.alarms.iter().any(|alarm| (alarm.pou, alarm.instruction) == (it.pou, it.instruction)))
             {
                 let message = format!("{ON_RANGES}, cycle {number} misses that {}", missed.message(oracle.values));
                 return Err(oracle.violation(missed.pou, Some(missed.instruction), message));

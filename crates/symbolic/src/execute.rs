@@ -23,8 +23,8 @@ use scanproof_ir::{Expression, InstrId};
 use scanproof_model::{Model, PouId, TypeId, VarId};
 
 use crate::budget::{Budget, Spent};
-use crate::term::{Cause, Term, Terms};
-use cell::Step;
+use crate::term::{Imprecision, Term, Terms};
+use cell::Selector;
 pub(crate) use cell::{Cell, Cells};
 use control::Frame;
 pub(crate) use instruction::CLOCK_RANGE;
@@ -32,7 +32,7 @@ use memory::Memory;
 pub(crate) use outside::{Domain, Role, interludes};
 use path::{Flow, Paths};
 use place::{Spot, Target};
-use plan::Plan;
+use plan::BlockOrder;
 
 /// Instructions, cells and merges in one attempt.
 const STEPS: u64 = 400_000;
@@ -129,7 +129,7 @@ struct Executor<'a> {
     terms: Terms<'a>,
     cells: Cells<'a>,
     paths: Paths,
-    plans: FxHashMap<PouId, Rc<Plan>>,
+    plans: FxHashMap<PouId, Rc<BlockOrder>>,
     budget: Budget,
     unrolling: u32,
     /// The POU that was called from outside.
@@ -200,9 +200,9 @@ impl<'a> Executor<'a> {
     fn evaluate(&mut self, expression: Option<&'a Expression>, memory: &Memory) -> Result<Term, Spent> {
         let Some(expression) = expression else { return Ok(Term::TRUE) };
         let (_, returned) = self.run_expression(expression, memory)?;
-        let result = self.cells.existing(Step::Local(None, expression.result, TypeId::BOOL));
+        let result = self.cells.existing(Selector::Local(None, expression.result, TypeId::BOOL));
         let value = returned.zip(result).and_then(|(flow, result)| flow.memory.get(result));
-        Ok(value.unwrap_or_else(|| self.terms.unknown(TypeId::BOOL, Cause::Type)))
+        Ok(value.unwrap_or_else(|| self.terms.unknown(TypeId::BOOL, Imprecision::Type)))
     }
 
     /// Those of the place that an expression names.
@@ -225,7 +225,7 @@ impl<'a> Executor<'a> {
         expression: &'a Expression,
         memory: &Memory,
     ) -> Result<(Frame<'a>, Option<Flow>), Spent> {
-        let mut frame = Frame::new(&expression.body, Rc::new(Plan::new(&expression.body)), self.cells.instance);
+        let mut frame = Frame::new(&expression.body, Rc::new(BlockOrder::new(&expression.body)), self.cells.instance);
         (frame.old_loads, frame.scope) = (&expression.old_loads, None);
         self.in_property = true;
         let returned = self.run_body(&mut frame, Flow::at_start(memory.clone()));

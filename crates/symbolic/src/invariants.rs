@@ -16,7 +16,7 @@ use serde::Serialize;
 
 use crate::budget::Budget;
 use crate::execute::{Cell, Execution, Request, TooLarge, execute};
-use crate::term::{Cause, Term};
+use crate::term::{Imprecision, Term};
 use cases::Splitter;
 use logic::Logic;
 use print::Printer;
@@ -72,7 +72,7 @@ pub struct LeftOut {
 /// Why a value is not shown.
 #[derive(Clone, Debug)]
 enum Obstacle {
-    Unknown(Cause),
+    Unknown(Imprecision),
     TooLarge,
 }
 

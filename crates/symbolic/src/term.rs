@@ -46,12 +46,12 @@ pub(crate) enum Symbol {
     ClockFraction,
     Address(Cell),
     /// A value taken at its worst. The number tells it from others.
-    Unknown(u32, Cause),
+    Unknown(u32, Imprecision),
 }
 
 /// Why a value is taken at its worst.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Cause {
+pub(crate) enum Imprecision {
     Missing(Name),
     UnreadCode,
     Pointer,
@@ -64,7 +64,7 @@ pub(crate) enum Cause {
     Operator(&'static str),
 }
 
-impl std::fmt::Display for Cause {
+impl std::fmt::Display for Imprecision {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Missing(name) => write!(f, "`{name}`, which is not in this project"),
@@ -165,7 +165,7 @@ impl<'m> Terms<'m> {
         self.intern(Kind::Symbol(symbol), ty, range)
     }
 
-    pub fn unknown(&mut self, ty: TypeId, cause: Cause) -> Term {
+    pub fn unknown(&mut self, ty: TypeId, cause: Imprecision) -> Term {
         self.unknowns += 1;
         self.symbol(Symbol::Unknown(self.unknowns, cause), ty, Range::of(self.model.repr(ty)))
     }

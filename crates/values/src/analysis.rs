@@ -9,11 +9,11 @@ use scanproof_model::{PouId, Repr, VarId};
 
 use crate::context::Reach;
 use crate::domain::Range;
-use crate::judge::{Wish, escalate, improved, quick_report};
 use crate::plan::{Cells, Following, FrameId, Plan};
+use crate::refinement::{Refinements, improved, quick_report, refine};
 use crate::run::{Boundary, Effort, Event, Run};
 use crate::state::{State, Terms};
-use crate::{CheckOutcome, Context, Report, Values};
+use crate::{CheckOutcome, Context, RunReport, Values};
 
 /// What holds with free inputs, while the methods and actions of the POU's block run in any order.
 pub struct Analysis<'a> {
@@ -21,12 +21,12 @@ pub struct Analysis<'a> {
     plans: Vec<Plan<'a>>,
     /// Each is sound, so what any of them rules out cannot happen.
     observations: Vec<Observation>,
-    report: Report,
+    report: RunReport,
     misses_calls: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Point {
+enum Moment {
     Before(InstrId),
     After(InstrId),
     End(BlockId),
@@ -35,31 +35,32 @@ enum Point {
 struct Observation {
     plan: usize,
     terms: RefCell<Terms>,
-    states: FxHashMap<(PouId, Point), Vec<(FrameId, State)>>,
+    states: FxHashMap<(PouId, Moment), Vec<(FrameId, State)>>,
     temps: FxHashMap<(PouId, Temp), Range>,
     reached: Vec<(PouId, BlockId)>,
     boundary: Boundary,
 }
 
-/// Unlike a check of the project, this always takes every closer look.
+/// Unlike a check of the project, this always makes every refinement.
 pub fn analyze(values: &dyn Values, pou: PouId) -> Analysis<'_> {
     let mut analysis = analyze_quickly(values, pou);
     let plan = Plan::new(values, analysis.plans[0].family, analysis.plans[0].context.clone(), Following::Light);
-    escalate(&plan, true, analysis.report.steps, |run| {
+    let quick = Effort { observes: true, ..Effort::quick(values.options().overflow) };
+    refine(&plan, quick, analysis.report.steps, |run| {
         let boundary = run.run();
         if !run.is_abandoned() {
-            analysis.report = improved(&analysis.report, Report::new(&plan, &run.log, false));
+            analysis.report = improved(&analysis.report, RunReport::new(&plan, &run.log));
             analysis.observations.push(Observation::new(&plan, 1, run, boundary));
         }
-        Wish { for_modes: true, for_unrolling: true }
+        Refinements::ALL
     });
     analysis.plans.push(plan);
     analysis
 }
 
-/// Takes no closer look.
+/// Makes no refinement.
 pub fn analyze_quickly(values: &dyn Values, pou: PouId) -> Analysis<'_> {
-    values.outline().prepare_callees(values);
+    values.call_order().prepare_callees(values);
     let family = values.model().container(pou);
     let plan = Plan::new(values, family, Context::free(values, family), Following::Standard);
     let mut run = Run::new(&plan, Effort { observes: true, ..Effort::quick(values.options().overflow) });
@@ -72,16 +73,16 @@ pub fn analyze_quickly(values: &dyn Values, pou: PouId) -> Analysis<'_> {
 
 impl Observation {
     fn new(plan: &Plan<'_>, index: usize, run: &mut Run<'_, '_>, boundary: Boundary) -> Self {
-        let terms = RefCell::new(std::mem::replace(&mut run.terms, Terms::new(0)));
+        let terms = RefCell::new(std::mem::replace(&mut run.terms, Terms::new(plan.limits, 0)));
         let (states, temps) = Default::default();
         let mut observation = Self { plan: index, terms, states, temps, reached: Vec::new(), boundary };
         let pou = |frame| plan.frame(frame).body.pou;
-        let at = |step, point: fn(InstrId) -> Point| (plan.locate(step).0.id, point(plan.locate(step).1));
+        let at = |point, moment: fn(InstrId) -> Moment| (plan.locate(point).0.id, moment(plan.locate(point).1));
         for event in &run.log {
-            let ((frame, point), state) = match *event {
-                Event::Before(step, state) => (at(step, Point::Before), state),
-                Event::After(step, state) => (at(step, Point::After), state),
-                Event::Leaving(frame, block, state) => ((frame, Point::End(block)), state),
+            let ((frame, moment), state) = match *event {
+                Event::Before(point, state) => (at(point, Moment::Before), state),
+                Event::After(point, state) => (at(point, Moment::After), state),
+                Event::Leaving(frame, block, state) => ((frame, Moment::End(block)), state),
                 Event::Defined(frame, temp, ref range) => {
                     let all = observation.temps.entry((pou(frame), temp)).or_insert(Range::EMPTY);
                     *all = all.join(range);
@@ -93,7 +94,7 @@ impl Observation {
                 }
                 _ => continue,
             };
-            observation.states.entry((pou(frame), point)).or_default().push((frame, state));
+            observation.states.entry((pou(frame), moment)).or_default().push((frame, state));
         }
         observation.reached.sort_unstable();
         observation
@@ -127,7 +128,7 @@ impl Analysis<'_> {
             .filter(|it| !it.is_empty())
     }
 
-    fn at(&self, point: Point, variable: VarId) -> Option<Range> {
+    fn at(&self, moment: Moment, variable: VarId) -> Option<Range> {
         self.agreed(self.anything(variable), |observation| {
             let (plan, mut terms) = (&self.plans[observation.plan], observation.terms.borrow_mut());
             let value = |&(frame, mut state): &(FrameId, State)| {
@@ -137,23 +138,23 @@ impl Analysis<'_> {
                     None => Range::ANY,
                 }
             };
-            observation.states.get(&(self.pou, point))?.iter().map(value).reduce(|a, b| a.join(&b))
+            observation.states.get(&(self.pou, moment))?.iter().map(value).reduce(|a, b| a.join(&b))
         })
     }
 
     /// The values of an elementary variable as an instruction starts. `None` if it never does.
     pub fn before(&self, instruction: InstrId, variable: VarId) -> Option<Range> {
-        self.at(Point::Before(instruction), variable)
+        self.at(Moment::Before(instruction), variable)
     }
 
     /// The values of an elementary variable once an instruction has run. `None` if it never has.
     pub fn after(&self, instruction: InstrId, variable: VarId) -> Option<Range> {
-        self.at(Point::After(instruction), variable)
+        self.at(Moment::After(instruction), variable)
     }
 
     /// The values of an elementary variable at the jump, branch or return that ends a block.
     pub fn at_end(&self, block: BlockId, variable: VarId) -> Option<Range> {
-        self.at(Point::End(block), variable)
+        self.at(Moment::End(block), variable)
     }
 
     /// The values of a temporary where it is defined. `None` if it never is.

@@ -4,7 +4,7 @@ use scanproof_dataflow::Facts;
 use scanproof_ir::eval;
 use scanproof_model::{Initializer, Model, Owner, PouId, PouKind, SectionKind, Storage, VarId};
 
-use crate::domain::{Cause, Estimate, Origin, Range};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Range};
 use crate::family;
 use crate::plan::free_value;
 
@@ -14,7 +14,7 @@ pub struct Context {
     /// Sorted.
     pub(crate) entries: Vec<PouId>,
     /// Sorted. A parameter that is not listed may be anything.
-    pub(crate) values: Vec<(VarId, Estimate)>,
+    pub(crate) values: Vec<(VarId, AbstractValue)>,
     /// The entries are called in the middle of a cycle, by a caller that did not follow them.
     pub(crate) state_is_unknown: bool,
     /// It joins calls that differ in several numbers, so the ends of those need not occur together.
@@ -33,7 +33,7 @@ pub(crate) enum Reach {
 }
 
 impl Context {
-    pub(crate) fn of_call(entry: PouId, mut values: Vec<(VarId, Estimate)>) -> Self {
+    pub(crate) fn of_call(entry: PouId, mut values: Vec<(VarId, AbstractValue)>) -> Self {
         values.sort_by_key(|it| it.0);
         Self { entries: vec![entry], values, ..Self::default() }
     }
@@ -61,23 +61,25 @@ impl Context {
     }
 
     /// What an input holds that a call leaves out.
-    pub(crate) fn omitted(model: &dyn Model, parameter: VarId) -> Option<Estimate> {
+    pub(crate) fn omitted(model: &dyn Model, parameter: VarId) -> Option<AbstractValue> {
         let variable = model.variable(parameter);
         (variable.section == SectionKind::Input && variable.storage == Storage::Frame).then(|| {
             match &variable.initial {
-                _ if Range::all(model.repr(variable.ty)) == Range::ANY => Estimate::new(Range::ANY, Cause::Call),
-                Initializer::Value(value) => Estimate::new(Range::constant(value), Cause::Initial),
-                Initializer::Default => Estimate::new(Range::constant(&eval::zero(model, variable.ty)), Cause::Initial),
-                _ => Estimate::new(Range::all(model.repr(variable.ty)), Cause::Missing),
+                _ if Range::all(model.repr(variable.ty)) == Range::ANY => AbstractValue::new(Range::ANY, Cause::Call),
+                Initializer::Value(value) => AbstractValue::new(Range::constant(value), Cause::Initial),
+                Initializer::Default => {
+                    AbstractValue::new(Range::constant(&eval::zero(model, variable.ty)), Cause::Initial)
+                }
+                _ => AbstractValue::new(Range::all(model.repr(variable.ty)), Cause::Missing),
             }
         })
     }
 
-    pub(crate) fn value(&self, parameter: VarId) -> Option<&Estimate> {
+    pub(crate) fn value(&self, parameter: VarId) -> Option<&AbstractValue> {
         self.values.binary_search_by_key(&parameter, |it| it.0).ok().map(|index| &self.values[index].1)
     }
 
-    pub(crate) fn set(&mut self, parameter: VarId, value: Estimate) {
+    pub(crate) fn set(&mut self, parameter: VarId, value: AbstractValue) {
         match self.values.binary_search_by_key(&parameter, |it| it.0) {
             Ok(index) => self.values[index].1 = value,
             Err(index) => self.values.insert(index, (parameter, value)),
@@ -95,14 +97,17 @@ impl Context {
         let inputs = model.pou(family).parameters.iter().copied().filter(is_input);
         for parameter in inputs.chain(model.pou(entry).parameters.iter().copied().filter(is_passed)) {
             if self.value(parameter).is_none() {
-                self.set(parameter, Estimate::new(Range::all(model.repr(model.variable(parameter).ty)), Cause::Call));
+                self.set(
+                    parameter,
+                    AbstractValue::new(Range::all(model.repr(model.variable(parameter).ty)), Cause::Call),
+                );
             }
         }
     }
 
     /// Joins a call from another place.
     pub(crate) fn join_call(&mut self, other: &Self) {
-        let differs = |(parameter, value): &&(VarId, Estimate)| {
+        let differs = |(parameter, value): &&(VarId, AbstractValue)| {
             self.value(*parameter).is_some_and(|own| own.range != value.range && value.range.ends().1 > 1.0)
         };
         self.mixes_calls |= other.mixes_calls || other.values.iter().filter(differs).count() > 1;
@@ -133,9 +138,10 @@ impl Context {
         let model = facts.model();
         if std::mem::take(&mut self.mixes_calls) {
             for (_, value) in self.values.iter_mut().filter(|it| !it.1.range.is_constant()) {
-                let doubted =
-                    |origin: Origin| if origin.cause() < Cause::Counter { Cause::Widened.into() } else { origin };
-                (value.low, value.high) = (doubted(value.low), doubted(value.high));
+                let mixed = |origin: BoundOrigin| {
+                    if origin.cause() < Cause::Counter { Cause::MixedCalls.into() } else { origin }
+                };
+                (value.low, value.high) = (mixed(value.low), mixed(value.high));
             }
         }
         if self.state_is_unknown || !family::has_state(model, family) {

@@ -1,19 +1,15 @@
-//! Judges a whole project: callees first with free inputs, then callers first with real arguments.
+//! Analyzes a whole project: callees first with free inputs, then callers first with real arguments.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use scanproof_base::{Site, Verdict};
-use scanproof_dataflow::Access;
-use scanproof_model::{Origin, PouId, SectionKind};
+use scanproof_base::Site;
+use scanproof_model::{Origin, PouId};
 
 use crate::context::Reach;
-use crate::report::{Request, merged};
-use crate::{Baseline, Cause, CheckOutcome, Context, EndlessLoop, Report, Values, family};
-
-/// How many uses of one family are judged apart. Any further ones are joined.
-const MAX_CONTEXTS: usize = 12;
-const MAX_CALLERS: usize = 8;
+use crate::outcome::merged;
+use crate::report::Request;
+use crate::{Cause, CheckOutcome, Context, ContextFreeResult, EndlessLoop, Limits, RunReport, Values, family, grade};
 
 /// Runs independent jobs, each about one family, and perhaps in parallel.
 pub trait Executor {
@@ -28,7 +24,7 @@ pub trait Executor {
 #[derive(Debug, Default)]
 pub struct ProjectValues {
     /// Of the project's own families.
-    pub baselines: Vec<Arc<Baseline>>,
+    pub context_free_results: Vec<Arc<ContextFreeResult>>,
     /// Sorted. A check that is not listed is unreachable, unless the analysis of its family crashed.
     pub checks: Vec<CheckOutcome>,
     pub endless_loops: Vec<EndlessLoop>,
@@ -42,25 +38,29 @@ struct Uses {
     waiting: Vec<(Context, Vec<Site>)>,
     /// All calls on instances that several POUs can reach, and the first of them.
     shared: Option<(Context, Vec<Site>)>,
-    judged: FxHashSet<Context>,
+    analyzed: FxHashSet<Context>,
     is_requested: bool,
 }
 
 pub fn check_project(values: &dyn Values, executor: &impl Executor) -> ProjectValues {
-    let (model, levels) = (values.model(), &values.outline().levels);
+    let (model, levels) = (values.model(), &values.call_order().levels);
     let mut project = ProjectValues::default();
     let mut open = FxHashMap::default();
-    for (family, baseline) in warm_up(values, executor).filter(|it| model.pou(it.0).origin == Origin::Project) {
-        project.exhausted.extend(baseline.report.is_exhausted.then_some(family));
+    for (family, context_free_result) in
+        warm_up(values, executor).filter(|it| model.pou(it.0).origin == Origin::Project)
+    {
+        if context_free_result.report.is_exhausted {
+            project.exhausted.push(family);
+        }
         project
             .endless_loops
-            .extend(baseline.report.endless_loops.iter().filter(|it| model.container(it.pou) == family));
-        if baseline.report.has_open_checks() {
-            open.insert(family, baseline.clone());
+            .extend(context_free_result.report.endless_loops.iter().filter(|it| model.container(it.pou) == family));
+        if context_free_result.report.has_alarms() {
+            open.insert(family, context_free_result.clone());
         } else {
-            project.checks.extend(baseline.report.checks().cloned());
+            project.checks.extend(context_free_result.report.checks().cloned());
         }
-        project.baselines.push(baseline);
+        project.context_free_results.push(context_free_result);
     }
     let mut uses = FxHashMap::<PouId, Uses>::default();
     // A call on the running instance can lead back up the levels, to a block that extends the caller.
@@ -76,12 +76,13 @@ pub fn check_project(values: &dyn Values, executor: &impl Executor) -> ProjectVa
                 jobs.extend(contexts.into_iter().map(|job| (family, job)));
             }
             is_idle &= jobs.is_empty();
-            let reports = executor.map(&jobs, |values, family, (context, _)| values.judge(family, context));
+            let reports =
+                executor.map(&jobs, |values, family, (context, _)| values.analyze_in_context(family, context));
             for ((_, (_, callers)), report) in jobs.iter().zip(reports).filter_map(|(job, report)| Some((job, report?)))
             {
-                project.checks.extend(report.checks().map(|outcome| called_from(outcome, callers)));
+                project.checks.extend(report.checks().map(|outcome| called_from(outcome, callers, values.limits())));
                 for request in report.requests.iter().filter(|it| model.pou(it.family).origin == Origin::Project) {
-                    uses.entry(request.family).or_default().add(request, callers);
+                    uses.entry(request.family).or_default().add(request, callers, values.limits());
                 }
             }
         }
@@ -91,67 +92,52 @@ pub fn check_project(values: &dyn Values, executor: &impl Executor) -> ProjectVa
     }
     project.checks.retain(|it| model.pou(it.pou).origin == Origin::Project);
     project.checks = merged(project.checks);
-    for outcome in project.checks.iter_mut().filter(|it| it.doubt.as_ref().is_some_and(|it| !it.callers.is_empty())) {
+    for outcome in project.checks.iter_mut().filter(|it| it.alarm.as_ref().is_some_and(|it| !it.callers.is_empty())) {
         if let Some(free) = open.get(&model.container(outcome.pou)) {
             drop_idle_callers(outcome, &free.report);
         }
     }
-    suspect_global_counters(values, &mut project.checks);
+    grade::promote_global_counters(values, &mut project.checks);
     project
 }
 
 /// The calls that lead to a fault explain nothing if it is the same without them.
-fn drop_idle_callers(outcome: &mut CheckOutcome, free: &Report) {
+fn drop_idle_callers(outcome: &mut CheckOutcome, free: &RunReport) {
     let Ok(index) = free.own.binary_search_by_key(&outcome.key(), CheckOutcome::key) else { return };
-    if let (Some(doubt), Some(anyway)) = (&mut outcome.doubt, &free.own[index].doubt)
-        && doubt.cause < Cause::Outside
-        && (doubt.cause, doubt.provenance) == (anyway.cause, anyway.provenance)
+    if let (Some(alarm), Some(anyway)) = (&mut outcome.alarm, &free.own[index].alarm)
+        && alarm.cause < Cause::Outside
+        && (alarm.cause, alarm.provenance) == (anyway.cause, anyway.provenance)
     {
-        doubt.callers.clear();
-    }
-}
-
-/// A global may hold anything when a cycle starts, but one that a single body writes is that body's counter.
-fn suspect_global_counters(values: &dyn Values, checks: &mut [CheckOutcome]) {
-    let counter = |outcome: &CheckOutcome| {
-        outcome.doubt.as_ref()?.shared_counter.filter(|&it| values.model().variable(it).section != SectionKind::InOut)
-    };
-    let mut writers: FxHashMap<_, _> = checks.iter().filter_map(counter).map(|it| (it, 0)).collect();
-    if writers.is_empty() {
-        return;
-    }
-    for used in values.model().project().pous().flat_map(|(pou, _)| &values.usage(pou).variables) {
-        let writes = (used.as_root | used.as_field).any(Access::WRITES);
-        writers.entry(used.variable).and_modify(|count| *count += u32::from(writes));
-    }
-    for outcome in checks.iter_mut().filter(|it| counter(it).is_some_and(|it| writers[&it] == 1)) {
-        outcome.verdict = Verdict::Suspect;
-        outcome.doubt.iter_mut().for_each(|doubt| doubt.cause = Cause::Counter);
+        alarm.callers.clear();
     }
 }
 
 /// Works upward from the callees, so that no query waits on a long chain of others.
-fn warm_up(values: &dyn Values, executor: &impl Executor) -> impl Iterator<Item = (PouId, Arc<Baseline>)> {
-    values.outline().levels.iter().flat_map(|level| {
+fn warm_up(values: &dyn Values, executor: &impl Executor) -> impl Iterator<Item = (PouId, Arc<ContextFreeResult>)> {
+    values.call_order().levels.iter().flat_map(|level| {
         let jobs: Vec<_> = level.iter().map(|&family| (family, ())).collect();
-        let baselines = executor.map(&jobs, |values, family, ()| {
+        let context_free_results = executor.map(&jobs, |values, family, ()| {
             if !values.is_cyclic(family) {
                 values.summary(family);
             }
-            values.baseline(family)
+            values.context_free_result(family)
         });
-        level.iter().copied().zip(baselines).filter_map(|(family, baseline)| Some((family, baseline?)))
+        level
+            .iter()
+            .copied()
+            .zip(context_free_results)
+            .filter_map(|(family, context_free_result)| Some((family, context_free_result?)))
     })
 }
 
-fn chain(inner: &[Site], outer: &[Site]) -> Vec<Site> {
-    inner.iter().chain(outer).copied().take(MAX_CALLERS).collect()
+fn chain(inner: &[Site], outer: &[Site], limits: &Limits) -> Vec<Site> {
+    inner.iter().chain(outer).copied().take(limits.callers).collect()
 }
 
-fn called_from(outcome: &CheckOutcome, callers: &[Site]) -> CheckOutcome {
+fn called_from(outcome: &CheckOutcome, callers: &[Site], limits: &Limits) -> CheckOutcome {
     let mut outcome = outcome.clone();
-    if let Some(doubt) = &mut outcome.doubt {
-        doubt.callers = chain(&doubt.callers, callers);
+    if let Some(alarm) = &mut outcome.alarm {
+        alarm.callers = chain(&alarm.callers, callers, limits);
     }
     outcome
 }
@@ -172,9 +158,9 @@ impl Uses {
         }
     }
 
-    fn add(&mut self, request: &Request, outer: &[Site]) {
+    fn add(&mut self, request: &Request, outer: &[Site], limits: &Limits) {
         self.is_requested |= request.reach != Reach::MidCycle;
-        let call = (request.context.clone(), chain(&request.callers, outer));
+        let call = (request.context.clone(), chain(&request.callers, outer, limits));
         match (request.reach, &mut self.shared) {
             (Reach::Shared, Some((all, _))) => all.join_call(&request.context),
             (Reach::Shared, shared) => *shared = Some(call),
@@ -182,20 +168,24 @@ impl Uses {
         }
     }
 
-    /// The contexts that have not been judged yet.
+    /// The contexts that have not been analyzed yet.
     fn take(&mut self, values: &dyn Values, family: PouId) -> Vec<(Context, Vec<Site>)> {
         let mut seen = FxHashSet::default();
         self.waiting.retain(|it| seen.insert(it.0.clone()));
         let (mut apart, mut rest) = (Vec::new(), None::<(Context, Vec<Site>)>);
         for call in self.waiting.drain(..) {
             match &mut rest {
-                _ if apart.len() < MAX_CONTEXTS || call.0.is_free() => apart.push(call),
+                _ if apart.len() < values.limits().contexts || call.0.is_free() => apart.push(call),
                 Some((all, _)) => all.join_call(&call.0),
-                None => rest = Some(call),
+                None => {
+                    let pou = values.model().pou(family).name.as_str();
+                    tracing::debug!(limit = "contexts", pou, "further uses are joined");
+                    rest = Some(call);
+                }
             }
         }
         let all = apart.into_iter().chain(rest).chain(self.shared.clone());
         let completed = all.map(|(context, callers)| (context.completed(values, family), callers));
-        completed.filter(|it| self.judged.insert(it.0.clone())).collect()
+        completed.filter(|it| self.analyzed.insert(it.0.clone())).collect()
     }
 }

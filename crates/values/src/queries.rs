@@ -9,25 +9,29 @@ use scanproof_dataflow::{Effects, Facts, PouFacts, Usage, VariableFacts};
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, PouId, VarId};
 
-use crate::{Baseline, Context, Executor, Outline, Report, Summary};
+use crate::{CallOrder, Context, ContextFreeResult, Executor, Limits, RunReport, Summary};
 
-/// Each method memoizes the free function of its name, or the method of [`Outline`].
+/// Each method memoizes the free function of its name, or the method of [`CallOrder`].
 ///
 /// None of them leads back to itself: nobody asks for the summary or the weight of a cyclic family.
 pub trait Values: Facts {
-    fn outline(&self) -> &Outline;
+    fn limits(&self) -> &'static Limits {
+        &Limits::DEFAULT
+    }
+
+    fn call_order(&self) -> &CallOrder;
 
     fn is_cyclic(&self, family: PouId) -> bool;
 
     fn weight(&self, family: PouId) -> u32;
 
-    fn baseline(&self, family: PouId) -> Arc<Baseline>;
+    fn context_free_result(&self, family: PouId) -> Arc<ContextFreeResult>;
 
     fn summary(&self, family: PouId) -> Arc<Summary>;
 
     fn summary_in(&self, function: PouId, context: &Context) -> Arc<Summary>;
 
-    fn judge(&self, family: PouId, context: &Context) -> Arc<Report>;
+    fn analyze_in_context(&self, family: PouId, context: &Context) -> Arc<RunReport>;
 }
 
 type Memo<K, V> = RefCell<FxHashMap<K, V>>;
@@ -35,9 +39,10 @@ type Memo<K, V> = RefCell<FxHashMap<K, V>>;
 /// Memoizes in plain tables, for a project that never changes.
 pub struct EagerValues<'a> {
     facts: &'a dyn Facts,
-    outline: OnceCell<Outline>,
+    limits: &'static Limits,
+    call_order: OnceCell<CallOrder>,
     weights: Memo<PouId, u32>,
-    baselines: Memo<PouId, Arc<Baseline>>,
+    context_free_results: Memo<PouId, Arc<ContextFreeResult>>,
     summaries: Memo<(PouId, Option<Context>), Arc<Summary>>,
 }
 
@@ -52,31 +57,40 @@ fn memoized<K: Eq + Hash, V: Clone>(memo: &Memo<K, V>, key: K, compute: impl FnO
 
 impl<'a> EagerValues<'a> {
     pub fn new(facts: &'a dyn Facts) -> Self {
+        Self::with_limits(facts, &Limits::DEFAULT)
+    }
+
+    pub fn with_limits(facts: &'a dyn Facts, limits: &'static Limits) -> Self {
         Self {
             facts,
-            outline: OnceCell::new(),
+            limits,
+            call_order: OnceCell::new(),
             weights: Memo::default(),
-            baselines: Memo::default(),
+            context_free_results: Memo::default(),
             summaries: Memo::default(),
         }
     }
 }
 
 impl Values for EagerValues<'_> {
-    fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| Outline::new(self))
+    fn limits(&self) -> &'static Limits {
+        self.limits
+    }
+
+    fn call_order(&self) -> &CallOrder {
+        self.call_order.get_or_init(|| CallOrder::new(self))
     }
 
     fn is_cyclic(&self, family: PouId) -> bool {
-        self.outline().is_cyclic(family)
+        self.call_order().is_cyclic(family)
     }
 
     fn weight(&self, family: PouId) -> u32 {
         memoized(&self.weights, family, || crate::weight(self, family))
     }
 
-    fn baseline(&self, family: PouId) -> Arc<Baseline> {
-        memoized(&self.baselines, family, || Arc::new(crate::baseline(self, family)))
+    fn context_free_result(&self, family: PouId) -> Arc<ContextFreeResult> {
+        memoized(&self.context_free_results, family, || Arc::new(crate::context_free_result(self, family)))
     }
 
     fn summary(&self, family: PouId) -> Arc<Summary> {
@@ -88,8 +102,8 @@ impl Values for EagerValues<'_> {
         memoized(&self.summaries, key, || Arc::new(crate::summary_in(self, function, context)))
     }
 
-    fn judge(&self, family: PouId, context: &Context) -> Arc<Report> {
-        crate::judge(self, family, context)
+    fn analyze_in_context(&self, family: PouId, context: &Context) -> Arc<RunReport> {
+        crate::analyze_in_context(self, family, context)
     }
 }
 

@@ -1,63 +1,34 @@
-//! What one run found: verdicts, endless loops, and the calls whose callees must be judged next.
+//! What one run found: verdicts, endless loops, and the calls whose callees must be analyzed next.
 
 use std::collections::BTreeMap;
 
 use scanproof_base::{Site, Verdict};
 use scanproof_dataflow::Base;
-use scanproof_ir::{BlockId, CheckKind, InstrId, Op};
-use scanproof_model::{Origin as PouOrigin, PouId, VarId};
+use scanproof_ir::{BlockId, InstrId, Op};
+use scanproof_model::{Origin, PouId, VarId};
 
 use crate::context::Reach;
-use crate::domain::{Cause, Estimate, Range, Source};
+use crate::domain::{AbstractValue, Source};
+use crate::grade::grade;
+use crate::outcome::merged;
 use crate::plan::{Frame, Plan, Role};
-use crate::run::{Event, Failure};
+use crate::run::{AlarmFacts, Event};
 use crate::state::Cell;
-use crate::{Context, family};
+use crate::{Alarm, CheckOutcome, Context, Provenance, family};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Report {
+pub struct RunReport {
     /// In the family's own code. Sorted; a check that is not listed was not reached.
     pub(crate) own: Vec<CheckOutcome>,
     /// In the callees that the run entered. Sorted.
     pub(crate) foreign: Vec<CheckOutcome>,
     pub(crate) requests: Vec<Request>,
     pub(crate) endless_loops: Vec<EndlessLoop>,
-    /// A closer look could settle a doubt in a callee.
-    pub(crate) has_doubtful_callee: bool,
+    /// A refinement could settle an alarm in a callee.
+    pub(crate) has_refinable_callee: bool,
     pub(crate) is_exhausted: bool,
-    /// Of the quick run.
+    /// What the quick run took, from which the cost of a refinement is foreseen.
     pub(crate) steps: u64,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct CheckOutcome {
-    pub pou: PouId,
-    pub instruction: InstrId,
-    pub kind: CheckKind,
-    pub verdict: Verdict,
-    /// Unless it is proved or unreachable.
-    pub doubt: Option<Box<Doubt>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Doubt {
-    /// Of the checked value, on the paths where the check may fail.
-    pub value: Range,
-    /// The values that pass, where that is a range.
-    pub allowed: Range,
-    /// Of the bound that crosses the limit.
-    pub cause: Cause,
-    pub provenance: Option<Provenance>,
-    /// The calls that lead here, innermost first.
-    pub callers: Vec<Site>,
-    /// The global or in-out that overflows here, unless another POU stops it.
-    pub(crate) shared_counter: Option<VarId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Provenance {
-    Instruction(Site),
-    Variable(VarId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,84 +60,41 @@ pub(crate) struct Request {
     pub callers: Vec<Site>,
 }
 
-impl CheckOutcome {
-    pub(crate) fn key(&self) -> (PouId, InstrId) {
-        (self.pou, self.instruction)
-    }
-
-    pub(crate) fn cause(&self) -> Option<Cause> {
-        self.doubt.as_ref().map(|it| it.cause)
-    }
-
-    /// Takes in another way to reach the same check. It has failed only if it fails on both.
-    pub(crate) fn merge(&mut self, other: Self) {
-        let (least, worst) = (self.verdict.min(other.verdict), self.verdict.max(other.verdict));
-        match (&mut self.doubt, other.doubt) {
-            (Some(own), Some(theirs)) if least >= Verdict::Suspect && own.callers == theirs.callers => {
-                own.value = own.value.join(&theirs.value);
-            }
-            (own, theirs) if other.verdict > self.verdict => *own = theirs,
-            _ => {}
-        }
-        let is_mixed = worst == Verdict::Failed && !matches!(least, Verdict::Failed | Verdict::Unreachable);
-        self.verdict = if is_mixed { Verdict::Suspect } else { worst };
-    }
-
-    /// Whether relations, modes or followed calls could change the verdict in a way that matters.
-    pub(crate) fn deserves_a_closer_look(&self) -> bool {
-        match (self.verdict, self.cause()) {
-            (Verdict::Suspect, _) | (Verdict::Unproven, Some(Cause::Call | Cause::Widened)) => true,
-            (Verdict::Unproven, Some(cause)) => {
-                cause != Cause::Missing && matches!(self.kind, CheckKind::Divisor | CheckKind::Index)
-            }
-            _ => false,
-        }
-    }
+#[derive(Default)]
+struct LoopEvents {
+    ends: bool,
+    stalls: bool,
 }
 
-/// One outcome for each check, sorted.
-pub(crate) fn merged(mut outcomes: Vec<CheckOutcome>) -> Vec<CheckOutcome> {
-    outcomes.sort_by_key(CheckOutcome::key);
-    let mut merged: Vec<CheckOutcome> = Vec::with_capacity(outcomes.len());
-    for outcome in outcomes {
-        match merged.last_mut().filter(|last| last.key() == outcome.key()) {
-            Some(last) => last.merge(outcome),
-            None => merged.push(outcome),
-        }
-    }
-    merged.shrink_to_fit();
-    merged
-}
-
-impl Report {
-    pub(crate) fn new(plan: &Plan<'_>, log: &[Event], is_exhausted: bool) -> Self {
-        let mut report = Self { is_exhausted, ..Self::default() };
-        let mut is_proved = vec![false; plan.extent()[0] as usize];
-        let (mut requests, mut loops) = (BTreeMap::new(), BTreeMap::new());
+impl RunReport {
+    pub(crate) fn new(plan: &Plan<'_>, log: &[Event]) -> Self {
+        let mut report = Self::default();
+        let mut is_proved = vec![false; plan.extent().points as usize];
+        let (mut requests, mut loops) = (BTreeMap::new(), BTreeMap::<_, LoopEvents>::new());
         let key_of = |frame, head: BlockId| {
             (plan.frame(frame).body.pou, head, BlockId(plan.frame(frame).loop_ends[head.index()]))
         };
         for event in log {
             match event {
-                Event::Proved(step) if !std::mem::replace(&mut is_proved[*step as usize], true) => {
-                    report.add(plan, *step, None)
+                Event::Proved(point) if !std::mem::replace(&mut is_proved[*point as usize], true) => {
+                    report.add(plan, *point, None)
                 }
-                Event::Doubted(step, failure) => report.add(plan, *step, Some(failure)),
-                Event::Called(step, arguments) => {
-                    add_requests(plan, *step, arguments, &mut requests);
-                    let summary = plan.calls[step].summary.as_ref();
-                    report.has_doubtful_callee |= summary.is_some_and(|it| it.is_light && it.has_doubts);
+                Event::Alarm(point, facts) => report.add(plan, *point, Some(facts)),
+                Event::Called(point, arguments) => {
+                    add_requests(plan, *point, arguments, &mut requests);
+                    let summary = plan.calls[point].summary.as_ref();
+                    report.has_refinable_callee |= summary.is_some_and(|it| it.is_light && it.is_refinable);
                 }
-                &Event::Looped { frame, head, ends } => {
-                    loops.entry(key_of(frame, head)).or_insert([false; 2])[0] |= ends
-                }
-                &Event::Stalled(frame, head) => loops.entry(key_of(frame, head)).or_insert([false; 2])[1] = true,
+                &Event::Looped { frame, head, ends } => loops.entry(key_of(frame, head)).or_default().ends |= ends,
+                &Event::Stalled(frame, head) => loops.entry(key_of(frame, head)).or_default().stalls = true,
                 _ => {}
             }
         }
-        for ((pou, head, end), [ends, stalls]) in loops {
-            let ending = if ends { Ending::Change } else { Ending::Nothing };
-            report.endless_loops.extend((stalls || !ends).then_some(EndlessLoop { pou, head, end, ending }));
+        for ((pou, head, end), LoopEvents { ends, stalls }) in loops {
+            if stalls || !ends {
+                let ending = if ends { Ending::Change } else { Ending::Nothing };
+                report.endless_loops.push(EndlessLoop { pou, head, end, ending });
+            }
         }
         Self {
             own: merged(report.own),
@@ -176,43 +104,46 @@ impl Report {
         }
     }
 
-    fn add(&mut self, plan: &Plan<'_>, step: u32, failure: Option<&Failure>) {
-        let (frame, instruction) = plan.locate(step);
+    fn add(&mut self, plan: &Plan<'_>, point: u32, facts: Option<&AlarmFacts>) {
+        let (frame, instruction) = plan.locate(point);
         let Some(kind) = frame.body.instruction(instruction).op.check_kind() else { return };
-        let doubt = failure.map(|failure| {
-            Box::new(Doubt {
-                value: failure.value.clone(),
-                allowed: failure.allowed.clone(),
-                cause: failure.origin.cause(),
-                provenance: provenance(plan, failure.origin.source()),
+        let (mut verdict, mut alarm) = (Verdict::Proved, None);
+        if let Some(facts) = facts {
+            let grade = grade(plan, point, facts);
+            verdict = grade.verdict;
+            alarm = Some(Box::new(Alarm {
+                value: facts.value.clone(),
+                allowed: facts.allowed.clone(),
+                cause: facts.origin.cause(),
+                demotion: grade.demotion,
+                provenance: provenance(plan, facts.origin.source()),
                 callers: callers(plan, frame.caller),
-                shared_counter: failure.shared_counter,
-            })
-        });
-        let verdict = failure.map_or(Verdict::Proved, |it| it.verdict);
+                shared_counter: grade.shared_counter,
+            }));
+        }
         let outcomes = if frame.role == Role::Own { &mut self.own } else { &mut self.foreign };
-        outcomes.push(CheckOutcome { pou: frame.body.pou, instruction, kind, verdict, doubt });
+        outcomes.push(CheckOutcome { pou: frame.body.pou, instruction, kind, verdict, alarm });
     }
 
     pub(crate) fn checks(&self) -> impl Iterator<Item = &CheckOutcome> {
         self.own.iter().chain(&self.foreign)
     }
 
-    pub(crate) fn has_open_checks(&self) -> bool {
+    pub(crate) fn has_alarms(&self) -> bool {
         !self.requests.is_empty() || self.checks().any(|it| it.verdict > Verdict::Proved)
     }
 
-    pub(crate) fn deserves_a_closer_look(&self) -> bool {
-        self.has_doubtful_callee || self.checks().any(CheckOutcome::deserves_a_closer_look)
+    pub(crate) fn deserves_refinement(&self) -> bool {
+        self.has_refinable_callee || self.checks().any(CheckOutcome::deserves_refinement)
     }
 }
 
 /// The sites of a call and of the calls around it, without those that hand nothing over.
-fn callers(plan: &Plan<'_>, step: Option<u32>) -> Vec<Site> {
-    let calls = std::iter::successors(step.map(|it| plan.locate(it)), |(frame, _)| Some(plan.locate(frame.caller?)));
+fn callers(plan: &Plan<'_>, point: Option<u32>) -> Vec<Site> {
+    let calls = std::iter::successors(point.map(|it| plan.locate(it)), |(frame, _)| Some(plan.locate(frame.caller?)));
     let is_written = |(frame, at): &(&Frame<'_>, InstrId)| match &frame.body.instruction(*at).op {
         Op::Call(call) => {
-            !call.inputs.is_empty() || !call.in_outs.is_empty() || plan.calls[&frame.step(*at)].base != Base::This
+            !call.inputs.is_empty() || !call.in_outs.is_empty() || plan.calls[&frame.point(*at)].base != Base::This
         }
         _ => false,
     };
@@ -223,15 +154,15 @@ fn callers(plan: &Plan<'_>, step: Option<u32>) -> Vec<Site> {
 fn provenance(plan: &Plan<'_>, source: Source) -> Option<Provenance> {
     match source {
         Source::None => None,
-        Source::Step(step) => {
+        Source::Point(point) => {
             let mut calls =
-                std::iter::successors(Some(plan.locate(step)), |(frame, _)| Some(plan.locate(frame.caller?)));
-            let (frame, at) = calls.find(|(frame, _)| plan.model.pou(frame.body.pou).origin == PouOrigin::Project)?;
+                std::iter::successors(Some(plan.locate(point)), |(frame, _)| Some(plan.locate(frame.caller?)));
+            let (frame, at) = calls.find(|(frame, _)| plan.model.pou(frame.body.pou).origin == Origin::Project)?;
             Some(Provenance::Instruction(frame.body.site(frame.body.instruction(at).node)))
         }
         Source::Cell(cell) => {
             let is_shown = |&id: &VarId| match plan.model.variable(id).owner {
-                scanproof_model::Owner::Pou(pou) => plan.model.pou(pou).origin == PouOrigin::Project,
+                scanproof_model::Owner::Pou(pou) => plan.model.pou(pou).origin == Origin::Project,
                 _ => true,
             };
             plan.cells
@@ -247,21 +178,21 @@ fn provenance(plan: &Plan<'_>, source: Source) -> Option<Provenance> {
 enum Instance {
     /// By the member that is called on it.
     Running(PouId),
-    /// By its cell, or for a function by the step of the call.
+    /// By its cell, or for a function by the point of the call.
     Named(u32),
 }
 
 /// All calls on one instance make one request, and so does each call of a function.
 fn add_requests(
     plan: &Plan<'_>,
-    step: u32,
-    arguments: &[(VarId, Estimate)],
+    point: u32,
+    arguments: &[(VarId, AbstractValue)],
     requests: &mut BTreeMap<(PouId, Reach, Instance), Request>,
 ) {
-    let (frame, at) = plan.locate(step);
-    let (Op::Call(named), call) = (&frame.body.instruction(at).op, &plan.calls[&step]) else { return };
+    let (frame, at) = plan.locate(point);
+    let (Op::Call(named), call) = (&frame.body.instruction(at).op, &plan.calls[&point]) else { return };
     for &(family, entry) in &call.targets {
-        let as_seen = |(id, value): &(VarId, Estimate)| {
+        let as_seen = |(id, value): &(VarId, AbstractValue)| {
             (family::corresponding(plan.model, named.callee, entry, *id).unwrap_or(*id), value.clone())
         };
         let (context, group) = match (call.reach, call.receiver) {
@@ -269,13 +200,13 @@ fn add_requests(
             (_, receiver) => {
                 let mut context = Context::of_call(entry, arguments.iter().map(as_seen).collect());
                 context.list_the_rest(plan.model, family, entry);
-                (context, Instance::Named(receiver.map_or(step, |cell| cell.0)))
+                (context, Instance::Named(receiver.map_or(point, |cell| cell.0)))
             }
         };
         let request =
-            || Request { family, reach: call.reach, context: context.clone(), callers: callers(plan, Some(step)) };
+            || Request { family, reach: call.reach, context: context.clone(), callers: callers(plan, Some(point)) };
         let known = requests.entry((family, call.reach, group)).or_insert_with(request);
-        if known.callers == callers(plan, Some(step)) {
+        if known.callers == callers(plan, Some(point)) {
             known.context.join(&context)
         } else {
             known.context.join_call(&context)

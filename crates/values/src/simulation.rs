@@ -7,22 +7,19 @@ use scanproof_base::Verdict;
 use scanproof_ir::eval;
 use scanproof_model::{Initializer, PouId, Storage, VarId};
 
-use crate::domain::{Cause, Estimate, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Range, Source};
+use crate::outcome::merged;
 use crate::plan::{Following, Plan};
-use crate::report::{Request, merged};
+use crate::report::Request;
 use crate::run::{Effort, Run};
 use crate::state::Cell;
-use crate::{CheckOutcome, Context, Report, Values, family};
-
-const UNROLLED_ROUNDS: u32 = 1_000;
-/// How many uses of callees are judged with their arguments in one cycle.
-const MAX_CALLEES: usize = 100;
+use crate::{CheckOutcome, Context, RunReport, Values, family};
 
 /// One instance, to which nothing happens but its own cycles and [`Self::set`].
 pub struct Simulation<'a> {
     plan: Plan<'a>,
     /// The cells that have left their declared start.
-    cells: BTreeMap<Cell, Estimate>,
+    cells: BTreeMap<Cell, AbstractValue>,
     /// The variables without a lasting cell: those of the latest call, and those that no code names.
     others: BTreeMap<VarId, Range>,
     has_started: bool,
@@ -31,7 +28,7 @@ pub struct Simulation<'a> {
 
 impl<'a> Simulation<'a> {
     pub fn new(values: &'a dyn Values, pou: PouId) -> Self {
-        values.outline().prepare_callees(values);
+        values.call_order().prepare_callees(values);
         let model = values.model();
         let inputs = model.pou(pou).parameters.iter().filter_map(|&it| Some((it, Context::omitted(model, it)?)));
         let plan = Plan::new(values, model.container(pou), Context::of_call(pou, inputs.collect()), Following::All);
@@ -51,11 +48,11 @@ impl<'a> Simulation<'a> {
             for &other in self.plan.sharing.overlapping(cell) {
                 self.cells.insert(other, self.plan.unknown(other, Cause::Outside));
             }
-            self.cells.insert(cell, Estimate::new(range, Origin::new(Cause::Outside, Source::Cell(cell.0))));
+            self.cells.insert(cell, AbstractValue::new(range, BoundOrigin::new(Cause::Outside, Source::Cell(cell.0))));
             return;
         }
         if self.plan.model.variable(variable).storage == Storage::Frame {
-            self.plan.context.set(variable, Estimate::new(range.clone(), Cause::Outside));
+            self.plan.context.set(variable, AbstractValue::new(range.clone(), Cause::Outside));
         }
         self.others.insert(variable, range);
     }
@@ -81,21 +78,21 @@ impl<'a> Simulation<'a> {
     fn start(&mut self) {
         if !std::mem::replace(&mut self.has_started, true) {
             let mut run = Run::new(&self.plan, Effort::quick(self.plan.values.options().overflow));
-            let base = run.initial_state(false);
+            let base = run.declared_state();
             let started = run.run_starters(base);
             self.cells = run.changed_values(base, started).collect();
         }
     }
 
     /// Runs one cycle while the clock reads `nanoseconds`. Gives the checks that may fail in it.
-    pub fn step(&mut self, nanoseconds: i128) -> Vec<CheckOutcome> {
+    pub fn run_cycle(&mut self, nanoseconds: i128) -> Vec<CheckOutcome> {
         self.start();
         let Some(&entry) = self.plan.entries.first().filter(|_| !self.has_stopped) else { return Vec::new() };
         let (plan, quick) = (&self.plan, Effort::quick(self.plan.values.options().overflow));
-        for effort in [Effort { is_thorough: true, unrolled: UNROLLED_ROUNDS, ..quick }, quick] {
+        for effort in [Effort { is_thorough: true, unrolled: plan.limits.simulated_rounds, ..quick }, quick] {
             let mut run = Run::new(plan, effort);
             run.clock = Some(nanoseconds);
-            let base = run.initial_state(false);
+            let base = run.declared_state();
             let start = run.with_values(base, self.cells.iter().map(|(&cell, value)| (cell, value)));
             let ends = run.call_entry(plan.frame(entry), start);
             if run.is_abandoned() {
@@ -110,24 +107,27 @@ impl<'a> Simulation<'a> {
                     Some((plan.cells[cell].variable().filter(|_| plan.cells[cell].parent.is_none())?, it.range))
                 }));
             }
-            return open_checks(plan.values, &Report::new(plan, &run.log, false));
+            return alarms(plan.values, &RunReport::new(plan, &run.log));
         }
         Vec::new()
     }
 }
 
 /// Those of the run, and those that its callees leave open where it did not enter them.
-fn open_checks(values: &dyn Values, report: &Report) -> Vec<CheckOutcome> {
+fn alarms(values: &dyn Values, report: &RunReport) -> Vec<CheckOutcome> {
     let mut checks: Vec<_> = report.checks().cloned().collect();
     let (mut pending, mut seen) = (report.requests.clone(), FxHashSet::default());
     while let Some(Request { family, context, .. }) = pending.pop() {
         // Earlier cycles may have called an instance with other values, so only a function keeps its arguments.
         let is_specific = context.state_is_unknown || !family::has_state(values.model(), family);
         let context = if is_specific { context.completed(values, family) } else { Context::free(values, family) };
-        let context =
-            if seen.len() < MAX_CALLEES || context.state_is_unknown { context } else { Context::free(values, family) };
+        let context = if seen.len() < values.limits().simulated_contexts || context.state_is_unknown {
+            context
+        } else {
+            Context::free(values, family)
+        };
         if seen.insert((family, context.clone())) {
-            let callee = values.judge(family, &context);
+            let callee = values.analyze_in_context(family, &context);
             checks.extend(callee.checks().cloned());
             pending.extend_from_slice(&callee.requests);
         }

@@ -7,10 +7,7 @@ use scanproof_ir::{BlockId, Body, InstrId, Op, Operand, Projection};
 use scanproof_model::VarId;
 
 use crate::plan::{Frame, Plan, Role};
-use crate::{Ending, EndlessLoop, family};
-
-/// A loop that does more than this is no mere wait.
-const MAX_INSTRUCTIONS: u32 = 200;
+use crate::{Ending, EndlessLoop, Limits, family};
 
 pub(crate) fn timer_loops<'p>(plan: &'p Plan<'_>) -> impl Iterator<Item = EndlessLoop> + 'p {
     plan.frames.iter().filter(|it| it.role == Role::Own).flat_map(move |frame| {
@@ -25,8 +22,8 @@ pub(crate) fn timer_loops<'p>(plan: &'p Plan<'_>) -> impl Iterator<Item = Endles
 }
 
 fn waits_for_timer(plan: &Plan<'_>, frame: &Frame<'_>, blocks: &Span<u32>) -> bool {
-    let (body, span) = (frame.body, frame.instructions_in(blocks));
-    if span.end - span.start > MAX_INSTRUCTIONS {
+    let (body, span, limits) = (frame.body, frame.instructions_in(blocks), plan.limits);
+    if span.end - span.start > limits.wait_instructions {
         return false;
     }
     let (mut timers, mut written) = (Vec::new(), Vec::new());
@@ -48,7 +45,7 @@ fn waits_for_timer(plan: &Plan<'_>, frame: &Frame<'_>, blocks: &Span<u32>) -> bo
     let (Some(exit), None) = (exits.next(), exits.next()) else { return false };
     let mut read = Vec::new();
     !timers.is_empty()
-        && body.block(exit).terminator.operand().is_some_and(|it| collect_reads(body, it, &mut read))
+        && body.block(exit).terminator.operand().is_some_and(|it| collect_reads(body, it, &mut read, limits))
         && read.iter().any(|it| timers.contains(it))
         && read.iter().all(|&it| {
             timers.contains(&it) || !(written.contains(&Some(it)) || plan.values.variable_facts(it).contested)
@@ -56,11 +53,12 @@ fn waits_for_timer(plan: &Plan<'_>, frame: &Frame<'_>, blocks: &Span<u32>) -> bo
 }
 
 /// False if the operand depends on anything but named variables.
-fn collect_reads(body: &Body, operand: Operand, read: &mut Vec<VarId>) -> bool {
+fn collect_reads(body: &Body, operand: Operand, read: &mut Vec<VarId>, limits: &Limits) -> bool {
     let Operand::Temp(temp) = operand else { return true };
     match &body.instruction(body.definition(temp)).op {
         Op::Compute { operands, .. } => {
-            read.len() < MAX_INSTRUCTIONS as usize && operands.iter().all(|&it| collect_reads(body, it, read))
+            read.len() < limits.wait_instructions as usize
+                && operands.iter().all(|&it| collect_reads(body, it, read, limits))
         }
         Op::Load { place, .. } => {
             let place = body.place(*place);

@@ -38,8 +38,9 @@ fn state_is_reached_from_the_previous_cycle_and_a_temporary_is_not() {
     let chains = show::reaching(&EagerFacts::new(&compiled), body(&compiled, "Latch"));
     let sources = |name: &str| {
         let chain = chains.iter().find(|chain| chain.variable == name).unwrap();
-        let texts =
-            |steps: &[show::Step]| steps.iter().map(|it| it.instruction.as_str()).collect::<Vec<_>>().join("; ");
+        let texts = |steps: &[show::ShownInstruction]| {
+            steps.iter().map(|it| it.instruction.as_str()).collect::<Vec<_>>().join("; ")
+        };
         (chain.from_start, texts(&chain.this_cycle), texts(&chain.earlier_cycle))
     };
     assert_eq!(sources("kept"), (true, "ST kept, 2".into(), "ST kept, 4".into()));

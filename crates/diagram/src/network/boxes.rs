@@ -5,7 +5,7 @@ use scanproof_syntax::ast::{Argument, AssignOp, Direction, DrawnStmt, DrawnTest,
 
 use super::callee::{Callee, takes_address};
 use super::plan::EdgeSite;
-use super::power::{Cause, Signal};
+use super::power::{Driver, Signal};
 use super::wiring::{Port, outputs};
 use super::{Network, assign_op};
 use crate::code::as_bool;
@@ -27,7 +27,7 @@ impl Network<'_> {
         let (callee, is_execute) = (Callee::of(&self.context, id), matches!(element.kind, ElementKind::Execute { .. }));
         let enable_pin = if is_execute { Some(0) } else { self.enable_pin(id, callee.as_ref()) };
         let enable = enable_pin.and_then(|pin| self.input(id, pin)).map(|signal| {
-            let kind = if matches!(signal.cause, Cause::Operator(_)) { DrawnTest::Jump } else { DrawnTest::Rung };
+            let kind = if matches!(signal.cause, Driver::Operator(_)) { DrawnTest::Jump } else { DrawnTest::Rung };
             self.decide(id, signal, kind)
         });
         let enable = enable.unwrap_or_else(|| at.bool(true));
@@ -105,7 +105,7 @@ impl Network<'_> {
                 (Some((_, value)), _) => Signal::plain(value.clone().unwrap_or_else(|| at.unknown())),
                 (_, Some(wire)) => {
                     let is_condition = callee.operator().is_some() && as_bool(enable) == Some(true);
-                    let cause = if is_condition { Cause::Operator(id) } else { Cause::Plain };
+                    let cause = if is_condition { Driver::Operator(id) } else { Driver::Plain };
                     Signal { value: at.expr(ExprKind::Wire(wire)), cause }
                 }
                 _ if callee.is_instance => Signal::plain(self.instance_output(&callee, (id, index))),

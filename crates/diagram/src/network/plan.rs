@@ -12,7 +12,7 @@ use super::wiring::{Port, Wiring, conducts, data_inputs, is_box, outputs};
 use crate::context::Sheet;
 use crate::state;
 
-pub(crate) struct Plan<'a> {
+pub(crate) struct NetworkPlan<'a> {
     sheet: Sheet<'a>,
     pub wiring: Wiring,
     pub order: Vec<ElementId>,
@@ -45,7 +45,7 @@ impl fmt::Display for EdgeSite {
     }
 }
 
-impl<'a> Plan<'a> {
+impl<'a> NetworkPlan<'a> {
     pub fn new(sheet: Sheet<'a>) -> Self {
         let wiring = Wiring::new(sheet);
         let order = execution_order(sheet, &wiring);

@@ -14,12 +14,12 @@ use crate::code::{as_bool, boolean};
 #[derive(Clone)]
 pub(super) struct Signal {
     pub value: Expr,
-    pub cause: Cause,
+    pub cause: Driver,
 }
 
 /// What decides a signal, and so whether it is worth a finding if it never changes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Cause {
+pub(super) enum Driver {
     /// The rail, a variable or the output of a block.
     Plain,
     /// A literal or a CONSTANT stands in the rung on purpose.
@@ -33,7 +33,7 @@ pub(super) enum Cause {
 
 impl Signal {
     pub fn plain(value: Expr) -> Self {
-        Self { value, cause: Cause::Plain }
+        Self { value, cause: Driver::Plain }
     }
 }
 
@@ -117,7 +117,7 @@ impl Network<'_> {
     ) -> Signal {
         let at = self.sheet.at(id);
         let operand = boolean(self.operand(id, variable));
-        let is_switch = power.cause == Cause::Switch || self.context.is_constant(&operand);
+        let is_switch = power.cause == Driver::Switch || self.context.is_constant(&operand);
         let mut site = EdgeSite::Itself;
         if how.edge.is_some() && self.sheet.semantics.rereads_contacts_per_coil {
             self.freshness.read_privately();
@@ -135,7 +135,7 @@ impl Network<'_> {
         } else {
             self.code.hold(at, at.and(power, closed))
         };
-        Signal { value, cause: if is_switch { Cause::Switch } else { Cause::Contact(id) } }
+        Signal { value, cause: if is_switch { Driver::Switch } else { Driver::Contact(id) } }
     }
 
     /// Wires that meet are ORed.
@@ -150,12 +150,12 @@ impl Network<'_> {
             [only] => return Some(read(only)),
             several => several.iter().map(read).collect(),
         };
-        let bridged = branches.iter().any(|it| it.cause == Cause::Switch || as_bool(&it.value) == Some(true));
+        let bridged = branches.iter().any(|it| it.cause == Driver::Switch || as_bool(&it.value) == Some(true));
         let last_contact = branches.iter().rev().find_map(|branch| match branch.cause {
-            Cause::Contact(contact) | Cause::Branches(contact) => Some(Cause::Branches(contact)),
+            Driver::Contact(contact) | Driver::Branches(contact) => Some(Driver::Branches(contact)),
             _ => None,
         });
-        let cause = if bridged { Cause::Plain } else { last_contact.unwrap_or(Cause::Plain) };
+        let cause = if bridged { Driver::Plain } else { last_contact.unwrap_or(Driver::Plain) };
         let value = self.code.hold(at, at.any(branches.into_iter().map(|branch| branch.value).collect()));
         Some(Signal { value, cause })
     }
@@ -190,7 +190,7 @@ impl Network<'_> {
     /// Variables stand inline where they can, so that literals take the type of their box and in-outs have a place.
     fn variable(&mut self, id: ElementId, fragment: FragmentId, modifier: Modifier) -> Signal {
         let operand = self.operand(id, fragment);
-        let cause = if self.context.is_constant(&operand) { Cause::Switch } else { Cause::Plain };
+        let cause = if self.context.is_constant(&operand) { Driver::Switch } else { Driver::Plain };
         let once = modifier.edge.is_some() || (untyped_literal(&operand).is_none() && self.is_read_once(id));
         let mut value = self.modify(operand, modifier, id, EdgeSite::Itself);
         if once {
@@ -245,9 +245,9 @@ impl Network<'_> {
     /// Marks the end of a rung or the result of an operator as a condition. Each is marked once, however much it feeds.
     pub(super) fn test(&mut self, id: ElementId, signal: Signal, kind: DrawnTest) -> Expr {
         let blamed = match signal.cause {
-            Cause::Plain | Cause::Switch => return signal.value,
-            Cause::Contact(element) | Cause::Operator(element) => element,
-            Cause::Branches(_) => id,
+            Driver::Plain | Driver::Switch => return signal.value,
+            Driver::Contact(element) | Driver::Operator(element) => element,
+            Driver::Branches(_) => id,
         };
         let at = self.sheet.at(blamed);
         let value = self.code.hold(at, signal.value);
@@ -260,7 +260,7 @@ impl Network<'_> {
     /// For an input that takes any value: it is a condition only if a rung ends there.
     pub(super) fn test_contacts(&mut self, id: ElementId, signal: Signal) -> Expr {
         match signal.cause {
-            Cause::Operator(_) => signal.value,
+            Driver::Operator(_) => signal.value,
             _ => self.test(id, signal, DrawnTest::Rung),
         }
     }
@@ -269,7 +269,7 @@ impl Network<'_> {
     pub(super) fn decide(&mut self, id: ElementId, signal: Signal, kind: DrawnTest) -> Expr {
         let (at, cause) = (self.sheet.at(id), signal.cause);
         let condition = self.code.hold(at, boolean(signal.value));
-        if cause == Cause::Switch && as_bool(&condition) == Some(false) {
+        if cause == Driver::Switch && as_bool(&condition) == Some(false) {
             // Tells the rules that what it guards was switched off on purpose.
             self.code.push(at.drawn(DrawnStmt::Test { condition: condition.clone(), kind }));
         }

@@ -4,7 +4,7 @@ use scanproof_base::diagram::ElementKind;
 use scanproof_base::placement::Point;
 
 use super::sheet::Sheet;
-use super::{Frame, Scene};
+use super::{Footprint, Scene};
 use crate::svg::{LINE_HEIGHT, Rect, point, text_width, widest};
 
 const ROW_GAP: f32 = 16.0;
@@ -40,7 +40,7 @@ pub(super) fn lay_out(sheet: &Sheet<'_>, scene: &mut Scene) -> f32 {
             area = Rect { x: left, width: right - left, ..area };
         }
         let (inputs, outputs) = (vec![point(axis, top)], vec![point(axis, area.bottom())]);
-        scene.frames[id] = Some(Frame { area, inputs, outputs, bare: true });
+        scene.frames[id] = Some(Footprint { area, inputs, outputs, bare: true });
         place_aside(sheet, scene, id, area);
     }
     for &id in &members {
@@ -108,8 +108,12 @@ fn place_aside(sheet: &Sheet<'_>, scene: &mut Scene, id: usize, owner: Rect) {
             let (from, to) = (point(owner.right(), owner.y + 11.0), point(corner.x, top + 11.0));
             scene.connect(from, to, from.x + 3.0, 0.0);
         }
-        scene.frames[aside] =
-            Some(Frame { area: Rect::new(corner, size), outputs: vec![corner], bare: true, ..Frame::default() });
+        scene.frames[aside] = Some(Footprint {
+            area: Rect::new(corner, size),
+            outputs: vec![corner],
+            bare: true,
+            ..Footprint::default()
+        });
         top += size.y;
     }
 }

@@ -4,7 +4,7 @@ use scanproof_base::diagram::{Edge, ElementKind, Modifier, Source, Storage};
 use scanproof_base::placement::Point;
 
 use super::sheet::Sheet;
-use super::{Frame, Scene, paint_chart};
+use super::{Footprint, Scene, paint_chart};
 use crate::svg::{Anchor, LINE_HEIGHT, Rect, Svg, point};
 
 pub(super) fn paint(sheet: &Sheet<'_>, scene: &Scene) -> Svg {
@@ -34,7 +34,7 @@ pub(super) fn paint(sheet: &Sheet<'_>, scene: &Scene) -> Svg {
     svg
 }
 
-fn element(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Frame) {
+fn element(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Footprint) {
     let (area, caption) = (frame.area, sheet.caption(id));
     match sheet.kind(id) {
         ElementKind::LeftRail => {
@@ -71,7 +71,7 @@ fn element(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Frame) {
 }
 
 /// A contact or a coil.
-fn relay(svg: &mut Svg, frame: &Frame, name: &str, modifier: Modifier, is_coil: bool) {
+fn relay(svg: &mut Svg, frame: &Footprint, name: &str, modifier: Modifier, is_coil: bool) {
     let (area, y) = (frame.area, frame.outputs[0].y);
     let (x, top, bottom) = (area.center().x, y - 9.0, y + 9.0);
     for (side, end) in [(-1.0, area.x), (1.0, area.right())] {
@@ -108,7 +108,7 @@ fn mark_pin(svg: &mut Svg, pin: Point, modifier: Modifier, side: f32) {
     svg.text(point(pin.x + side * 6.0, pin.y - 7.0), letter(modifier), Anchor::Middle, "small strong");
 }
 
-fn variable(svg: &mut Svg, frame: &Frame, text: &str, is_passed_through: bool) {
+fn variable(svg: &mut Svg, frame: &Footprint, text: &str, is_passed_through: bool) {
     if !frame.bare || is_passed_through {
         svg.rect(frame.area, "plain");
     }
@@ -124,7 +124,7 @@ fn flag(svg: &mut Svg, area: Rect, text: &str, notch: f32) {
     svg.text(area.center(), text, Anchor::Middle, "");
 }
 
-fn block(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Frame) {
+fn block(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Footprint) {
     let (area, element) = (frame.area, sheet.element(id));
     svg.rect(area, "box");
     svg.text(point(area.center().x, area.y + 10.0), sheet.caption(id), Anchor::Middle, "strong");

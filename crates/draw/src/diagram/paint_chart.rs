@@ -3,11 +3,11 @@
 use scanproof_base::diagram::{Association, ElementKind};
 use scanproof_base::placement::Point;
 
-use super::Frame;
+use super::Footprint;
 use super::sheet::{Sheet, row_height};
 use crate::svg::{Anchor, LINE_HEIGHT, Rect, Svg, point, widest};
 
-pub(super) fn element(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Frame) {
+pub(super) fn element(svg: &mut Svg, sheet: &Sheet<'_>, id: usize, frame: &Footprint) {
     let (area, caption) = (frame.area, sheet.caption(id));
     let across = |svg: &mut Svg, y: f32, overhang: f32, class| {
         svg.line(&[point(area.x - overhang, y), point(area.right() + overhang, y)], class);

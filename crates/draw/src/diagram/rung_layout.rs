@@ -9,7 +9,7 @@ use scanproof_base::diagram::ElementKind;
 use scanproof_base::placement::Point;
 
 use super::sheet::{PITCH, Port, Sheet};
-use super::{Frame, Scene};
+use super::{Footprint, Scene};
 use crate::svg::{LINE_HEIGHT, Rect, point, text_width, widest, wrap};
 
 const COLUMN_GAP: f32 = 28.0;
@@ -218,7 +218,7 @@ impl Layout<'_> {
         let pins = |count: usize, x: f32| (0..count).map(|index| point(x, y + index as f32 * PITCH)).collect();
         let (inputs, outputs) =
             (pins(sheet.sources[id].len(), area.x), pins(sheet.outputs(id).len().max(1), area.right()));
-        self.scene.frames[id] = Some(Frame { area, inputs, outputs, bare: true });
+        self.scene.frames[id] = Some(Footprint { area, inputs, outputs, bare: true });
         self.state[id] = State::Placed;
     }
 
@@ -270,6 +270,6 @@ impl Layout<'_> {
         let size = self.sheet.measure(variable);
         let area = Rect::new(point(pin.x - STUB - size.x, pin.y - size.y / 2.0), size);
         let outputs = vec![point(area.right(), pin.y)];
-        self.scene.frames[variable] = Some(Frame { area, inputs: Vec::new(), outputs, bare: true });
+        self.scene.frames[variable] = Some(Footprint { area, inputs: Vec::new(), outputs, bare: true });
     }
 }

@@ -5,7 +5,7 @@ use scanproof_base::diagram::ElementKind;
 use scanproof_base::placement::{Point, Shape};
 
 use super::sheet::{HEADER, PITCH, Sheet};
-use super::{Frame, Scene};
+use super::{Footprint, Scene};
 use crate::svg::{LINE_HEIGHT, Rect, point, text_width, widest, wrap};
 
 /// Widths for a cell of CFC's grid, whose height is that of a pin. The first at which nothing overlaps is taken.
@@ -49,7 +49,7 @@ fn scale_of_sized(sheet: &Sheet<'_>) -> f32 {
 /// Files that were converted from another tool can have sizes that belong to none of their other coordinates.
 fn has_pins_on_boxes(sheet: &Sheet<'_>, scene: &Scene) -> bool {
     let boxes = scene.frames.iter().enumerate().filter(|&(id, _)| sheet.is_box(id)).filter_map(|(_, it)| it.as_ref());
-    let is_odd = |frame: &&Frame| frame.inputs.iter().any(|pin| pin.y > frame.area.bottom());
+    let is_odd = |frame: &&Footprint| frame.inputs.iter().any(|pin| pin.y > frame.area.bottom());
     4 * boxes.clone().filter(is_odd).count() <= boxes.count()
 }
 
@@ -100,7 +100,7 @@ fn place(sheet: &Sheet<'_>, scale: Point) -> Scene {
     scene
 }
 
-fn frame(sheet: &Sheet<'_>, id: usize, shape: &Shape, scaled: &impl Fn(Point) -> Point) -> Frame {
+fn frame(sheet: &Sheet<'_>, id: usize, shape: &Shape, scaled: &impl Fn(Point) -> Point) -> Footprint {
     let size = shape.size.map(scaled).filter(|size| size.x > 0.0 && size.y > 0.0).unwrap_or_else(|| sheet.measure(id));
     let mut area = Rect::new(scaled(shape.position.unwrap_or_default()), size);
     area.y += if sheet.is_box(id) && shape.size.is_none() { CFC_BOX_INSET } else { 0.0 };
@@ -116,7 +116,7 @@ fn frame(sheet: &Sheet<'_>, id: usize, shape: &Shape, scaled: &impl Fn(Point) ->
         offsets.map(|offset| point(area.x + offset.x, area.y + offset.y)).collect()
     };
     let inputs = pins(&shape.input_pins, sheet.sources[id].len(), false);
-    Frame { area, inputs, outputs: pins(&shape.output_pins, sheet.outputs(id).len().max(1), true), bare: false }
+    Footprint { area, inputs, outputs: pins(&shape.output_pins, sheet.outputs(id).len().max(1), true), bare: false }
 }
 
 /// Draws the wires into an element whose file does not say where they run.
@@ -124,7 +124,7 @@ fn route(sheet: &Sheet<'_>, scene: &mut Scene, id: usize) {
     let Some(frame) = scene.frames[id].clone() else { return };
     for (index, (sources, &to)) in sheet.sources[id].iter().zip(&frame.inputs).enumerate() {
         for &(source, output) in sources {
-            let Some(Frame { area, outputs, .. }) = &scene.frames[source] else { continue };
+            let Some(Footprint { area, outputs, .. }) = &scene.frames[source] else { continue };
             let (area, from) = (*area, outputs[output.min(outputs.len() - 1)]);
             if sheet.is_in_chart(source) && sheet.is_in_chart(id) {
                 let from = if sheet.is_bar(source) { point(to.x, from.y) } else { from };

@@ -9,17 +9,17 @@ use scanproof_rules::{Finding, Rule};
 use scanproof_symbolic::{CheckId, Confirmation, Decision, Entry};
 
 use crate::guard::guarded;
-use crate::values::OpenCheck;
+use crate::values::PlacedAlarm;
 use crate::{Analysis, Snapshot};
 
 impl Snapshot {
     /// Like [`Self::analyze`], and then tries to decide each run-time check that is not proved.
     pub fn analyze_and_confirm(&self, strict: bool) -> Analysis {
         let mut analysis = self.analyze(true);
-        let open = std::mem::take(&mut analysis.open_checks);
+        let open = std::mem::take(&mut analysis.alarms);
         let (view, reported) = (self.view(), self.reported_units());
-        let kind_of = |check: &OpenCheck| view.body(check.pou)?.instruction(check.instruction).op.check_kind();
-        let is_wanted = |check: &&OpenCheck| {
+        let kind_of = |check: &PlacedAlarm| view.body(check.pou)?.instruction(check.instruction).op.check_kind();
+        let is_wanted = |check: &&PlacedAlarm| {
             // Any sum of inputs can overflow and any count of a shift be too large, which only `--strict` asks to hear.
             let is_pedantic =
                 |kind| check.verdict == Verdict::Unproven && !matches!(kind, CheckKind::Divisor | CheckKind::Index);

@@ -19,10 +19,10 @@ const DASHES: &str = " -- ";
 struct Property {
     name: Option<String>,
     always: String,
-    origin: Origin,
+    origin: StatedIn,
 }
 
-enum Origin {
+enum StatedIn {
     Comment(UnitId, Written),
     /// With its line and column.
     Configuration(PouId, (u32, u32)),
@@ -49,7 +49,7 @@ impl Snapshot {
                 properties.extend(stated_in(comment).map(|(span, name)| Property {
                     name: name.map(str::to_owned),
                     always: comment[span].to_owned(),
-                    origin: Origin::Comment(unit, written(span)),
+                    origin: StatedIn::Comment(unit, written(span)),
                 }));
             };
             for part in [Part::Declaration, Part::Body] {
@@ -66,7 +66,7 @@ impl Snapshot {
         }
         for stated in &self.configuration().config.properties {
             let pou = self.model().find_pou(&stated.pou).filter(|&pou| reported.contains(&self.model().pou(pou).unit));
-            let origin = pou.map(|pou| Origin::Configuration(pou, stated.position));
+            let origin = pou.map(|pou| StatedIn::Configuration(pou, stated.position));
             properties.extend(origin.map(|origin| Property {
                 name: stated.name.clone(),
                 always: stated.always.clone(),
@@ -79,9 +79,9 @@ impl Snapshot {
     fn check_property(&self, property: &Property) -> Result<Option<report::Finding>, FileError> {
         let model = self.model();
         let pou = match property.origin {
-            Origin::Configuration(pou, _) => Some(pou),
+            StatedIn::Configuration(pou, _) => Some(pou),
             // Code drawn inside a chart is a part of its POU.
-            Origin::Comment(unit, _) => {
+            StatedIn::Comment(unit, _) => {
                 model.pou_of_unit(unit).map(|pou| if model.pou(pou).inline { model.container(pou) } else { pou })
             }
         };
@@ -117,8 +117,8 @@ impl Snapshot {
         let severity = self.configuration().severity(rule, severity);
         let finding = |site| self.position_finding(&Finding::new(rule, site, message).with_severity(severity));
         match property.origin {
-            Origin::Configuration(pou, _) => finding(self.model().pou(pou).site()),
-            Origin::Comment(unit, written) => {
+            StatedIn::Configuration(pou, _) => finding(self.model().pou(pou).site()),
+            StatedIn::Comment(unit, written) => {
                 finding_at(self, written, finding(Site { unit, part: written.part(), node: NodeId::ROOT }))
             }
         }
@@ -127,11 +127,11 @@ impl Snapshot {
     fn unreadable(&self, property: &Property, error: &ExpressionError) -> FileError {
         let message = format!("in the property `{}`: {}", property.always, error.message);
         let origin = match property.origin {
-            Origin::Configuration(_, position) => return self.configuration().error_at(Some(position), message),
-            Origin::Comment(unit, Written::InText(part, span)) => {
-                Origin::Comment(unit, Written::InText(part, error.span + span.start()))
+            StatedIn::Configuration(_, position) => return self.configuration().error_at(Some(position), message),
+            StatedIn::Comment(unit, Written::InText(part, span)) => {
+                StatedIn::Comment(unit, Written::InText(part, error.span + span.start()))
             }
-            Origin::Comment(unit, written) => Origin::Comment(unit, written),
+            StatedIn::Comment(unit, written) => StatedIn::Comment(unit, written),
         };
         let pointed = Property { name: None, always: String::new(), origin };
         let location = self.property_finding(&pointed, Severity::Error, String::new()).location;

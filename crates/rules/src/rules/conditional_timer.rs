@@ -1,17 +1,15 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_base::Language;
 use scanproof_base::diagram::Edge;
 use scanproof_dataflow::{Access, Dominators, path};
 use scanproof_ir::{BlockId, InstrId, Op, PlaceId, Terminator};
-use scanproof_model::{KnownItem, PouKind, SectionKind, Storage, TimerKind, VarId};
-use smallvec::SmallVec;
+use scanproof_model::{KnownItem, PouKind, SectionKind, Storage, TimerKind, Value, VarId};
+use scanproof_values::Range;
 
 use crate::Finding;
 use crate::rule::declare_rule;
 use crate::support::Flow;
-use crate::support::conditions::Conditions;
 
 declare_rule! {
     name: "conditional-timer",
@@ -60,8 +58,10 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
     if timers.is_empty() {
         return Vec::new();
     }
-    let with_true_input = calls_with_true_input(flow, &timers.values().flatten().map(|it| (it.call, it)).collect());
-    let stuck = timers.values().filter(|calls| calls.iter().all(|it| with_true_input.contains(&it.call)));
+    let Some(paths) = flow.paths([]) else { return Vec::new() };
+    let has_true_input =
+        |it: &TimerCall| paths.argument(it.call, it.input).is_some_and(|it| *it == Range::constant(&Value::Bool(true)));
+    let stuck = timers.values().filter(|calls| calls.iter().all(has_true_input));
     stuck.map(|calls| report(flow, &dominators, &calls[0])).collect()
 }
 
@@ -87,35 +87,6 @@ fn is_called_here_only(flow: &Flow<'_>, declared: VarId, instance: PlaceId) -> b
 fn is_step_action(flow: &Flow<'_>) -> bool {
     let owner = flow.pou().owner.filter(|_| flow.pou().kind == PouKind::Action);
     owner.and_then(|owner| flow.facts.body(owner)).is_some_and(|chart| chart.language == Language::Sfc)
-}
-
-/// The calls whose input is TRUE on every path, by the last store to it in their block, or else by its only store.
-fn calls_with_true_input(flow: &Flow<'_>, calls: &FxHashMap<InstrId, &TimerCall>) -> FxHashSet<InstrId> {
-    let input_of = |op: &Op| {
-        let Op::Store { place, value, .. } = *op else { return None };
-        let variables: SmallVec<[VarId; 4]> = path(flow.body.place(place)).collect();
-        Some((*variables.last_chunk::<2>()?, value))
-    };
-    let mut only_stores = FxHashMap::default();
-    for (input, value) in flow.instructions().filter_map(|(_, op)| input_of(op)) {
-        only_stores.entry(input).and_modify(|only| *only = None).or_insert(Some(value));
-    }
-    let conditions = Conditions::new(flow);
-    let mut found = FxHashSet::default();
-    let Some(paths) = conditions.follow(None) else { return found };
-    for block in calls.keys().map(|&call| flow.body.block_of(call)).collect::<BTreeSet<_>>() {
-        let Some(mut known) = paths.before(block).cloned() else { continue };
-        let mut stored = FxHashMap::default();
-        for (id, instruction) in flow.body.instructions_of(block) {
-            stored.extend(input_of(&instruction.op).map(|(input, value)| (input, conditions.truth(&known, value))));
-            if let Some(input) = calls.get(&id).map(|call| [call.declared, call.input]) {
-                let earlier = || conditions.truth(&known, only_stores.get(&input).copied()??);
-                found.extend((stored.get(&input).copied().unwrap_or_else(earlier) == Some(true)).then_some(id));
-            }
-            conditions.step(&mut known, id);
-        }
-    }
-    found
 }
 
 fn report(flow: &Flow<'_>, dominators: &Dominators<'_>, timer: &TimerCall) -> Finding {

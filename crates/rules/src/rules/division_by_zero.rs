@@ -3,7 +3,7 @@ use scanproof_values::Cause;
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::OpenAlarm;
+use crate::support::AlarmView;
 
 declare_rule! {
     name: "division-by-zero",
@@ -14,13 +14,13 @@ declare_rule! {
     vendor_numbers: &[40],
 }
 
-fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
+fn report(it: &AlarmView<'_>) -> Option<Finding> {
     let Op::Check { check: Check::Divisor(divisor), stops } = *it.op() else { return None };
     let (text, value) = (it.text(divisor), it.value(divisor));
     let problem = match it.fails {
         true => it.statement("the divisor", divisor),
-        _ if it.doubt.value.is_constant()
-            || it.doubt.cause >= Cause::Outside
+        _ if it.alarm.value.is_constant()
+            || it.alarm.cause >= Cause::Outside
             || value == "any"
             || value.contains("INF") =>
         {

@@ -3,7 +3,7 @@ use scanproof_ir::{Check, CheckKind, Op, Operand, print};
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::OpenAlarm;
+use crate::support::AlarmView;
 
 declare_rule! {
     name: "index-out-of-bounds",
@@ -14,7 +14,7 @@ declare_rule! {
     vendor_numbers: &[80, 172],
 }
 
-fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
+fn report(it: &AlarmView<'_>) -> Option<Finding> {
     let Op::Check { check: Check::Index { index, low, high, array }, .. } = *it.op() else { return None };
     let array = print::place(it.model, it.body, array);
     let message = match [low, high] {

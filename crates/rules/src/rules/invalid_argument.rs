@@ -2,7 +2,7 @@ use scanproof_ir::{Check, CheckKind, MathFunction, Op, Operator};
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::OpenAlarm;
+use crate::support::AlarmView;
 
 declare_rule! {
     name: "invalid-argument",
@@ -13,9 +13,9 @@ declare_rule! {
     vendor_numbers: &[53],
 }
 
-fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
+fn report(it: &AlarmView<'_>) -> Option<Finding> {
     let Op::Check { check: Check::Argument { operator, value, high, .. }, .. } = *it.op() else { return None };
-    let (name, allowed) = (operator.name(), it.spell(&it.doubt.allowed, it.body.type_of(value)));
+    let (name, allowed) = (operator.name(), it.spell(&it.alarm.allowed, it.body.type_of(value)));
     let need = match operator {
         Operator::Limit => {
             let verb = if it.fails { "is" } else { "can be" };

@@ -3,7 +3,7 @@ use scanproof_model::Type;
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::OpenAlarm;
+use crate::support::AlarmView;
 
 declare_rule! {
     name: "null-dereference",
@@ -14,7 +14,7 @@ declare_rule! {
     vendor_numbers: &[39, 46, 145],
 }
 
-fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
+fn report(it: &AlarmView<'_>) -> Option<Finding> {
     let Op::Check { check: Check::NotNull(address), .. } = *it.op() else { return None };
     let kind = match it.model.ty(it.body.type_of(address)) {
         Type::Reference(_) => "reference",

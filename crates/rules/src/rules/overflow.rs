@@ -5,7 +5,7 @@ use scanproof_values::Cause;
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::OpenAlarm;
+use crate::support::AlarmView;
 
 declare_rule! {
     name: "overflow",
@@ -16,7 +16,7 @@ declare_rule! {
     vendor_numbers: &[8, 56],
 }
 
-fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
+fn report(it: &AlarmView<'_>) -> Option<Finding> {
     match *it.op() {
         Op::Compute { result, .. } => Some(report_result(it, result)),
         Op::Check { check: Check::Subrange { value, .. }, .. } => Some(report_subrange(it, value)),
@@ -24,14 +24,14 @@ fn report(it: &OpenAlarm<'_>) -> Option<Finding> {
     }
 }
 
-fn report_result(it: &OpenAlarm<'_>, result: Temp) -> Finding {
+fn report_result(it: &AlarmView<'_>, result: Temp) -> Finding {
     let ty = it.body.type_of(Operand::Temp(result));
     let computed = match it.op() {
         Op::Compute { operator: Operator::Convert, operands, .. } => operands[0],
         _ => Operand::Temp(result),
     };
-    let (name, holds) = (it.model.type_name(ty), it.spell(&it.doubt.allowed, TypeId::LINT));
-    let counter = it.variable().filter(|_| matches!(it.doubt.cause, Cause::Counter | Cause::LoopCounter));
+    let (name, holds) = (it.model.type_name(ty), it.spell(&it.alarm.allowed, TypeId::LINT));
+    let counter = it.variable().filter(|_| matches!(it.alarm.cause, Cause::Counter | Cause::LoopCounter));
     let message = match (counter, furthest(it), computed) {
         (Some(counter), ..) => {
             format!("nothing stops `{}`, so it overflows: {name} holds {holds}", it.model.variable(counter).name)
@@ -47,9 +47,9 @@ fn report_result(it: &OpenAlarm<'_>, result: Temp) -> Finding {
 }
 
 /// The end of the value's range that lies beyond the type.
-fn furthest(it: &OpenAlarm<'_>) -> i128 {
+fn furthest(it: &AlarmView<'_>) -> i128 {
     let repr = it.model.repr(TypeId::LINT);
-    match (it.doubt.value.bounds(repr), it.doubt.allowed.bounds(repr)) {
+    match (it.alarm.value.bounds(repr), it.alarm.allowed.bounds(repr)) {
         (Some((Value::Int(low), Value::Int(high))), Some((_, Value::Int(ceiling)))) => {
             if high > ceiling {
                 high
@@ -61,7 +61,7 @@ fn furthest(it: &OpenAlarm<'_>) -> i128 {
     }
 }
 
-fn report_subrange(it: &OpenAlarm<'_>, value: Operand) -> Finding {
-    let holds = it.spell(&it.doubt.allowed, TypeId::LINT);
+fn report_subrange(it: &AlarmView<'_>, value: Operand) -> Finding {
+    let holds = it.spell(&it.alarm.allowed, TypeId::LINT);
     it.finding(format!("{}; the subrange holds {holds}", it.statement("the value", value)), value)
 }

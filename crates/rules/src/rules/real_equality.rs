@@ -17,7 +17,7 @@ declare_rule! {
 
 /// Where a real comes from, from the most exact to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Origin {
+enum Exactness {
     /// A constant or a whole number, perhaps copied.
     Exact,
     /// Another POU or the process supplies it.
@@ -47,9 +47,9 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
         let [a, b] = [left, right].map(|operand| stores.origin(flow, operand));
         let is_fraction = |operand| flow.number(operand).is_some_and(|number| number.fract() != 0.0);
         let is_risky = match a.max(b) {
-            Origin::Exact => false,
-            Origin::Outside => (a == b && is_about_process) || is_fraction(left) || is_fraction(right),
-            Origin::Computed(_) => true,
+            Exactness::Exact => false,
+            Exactness::Outside => (a == b && is_about_process) || is_fraction(left) || is_fraction(right),
+            Exactness::Computed(_) => true,
         };
         let culprit = flow.terms().of(if a >= b { left } else { right });
         let is_exact = stores.detects_change(flow, left, right) || stores.detects_limit(flow, left, right);
@@ -61,7 +61,7 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
             format!("`{left} {} {right}` compares reals exactly, so rounding can decide it", comparison.symbol());
         let finding = Finding::new(RULE, flow.site(id), message);
         Some(match a.max(b) {
-            Origin::Computed(Some(store)) => finding.with_related(flow.site(store), "computed here"),
+            Exactness::Computed(Some(store)) => finding.with_related(flow.site(store), "computed here"),
             _ => finding,
         })
     };
@@ -71,7 +71,7 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
 /// What the body stores in each real, wherever it does so.
 #[derive(Default)]
 struct Stores {
-    origins: FxHashMap<PlaceId, Origin>,
+    origins: FxHashMap<PlaceId, Exactness>,
     /// A place, and a term that is stored in it.
     copies: FxHashSet<(PlaceId, Operand)>,
     /// A place, and a term that LIMIT, MIN or MAX may pass on to it unchanged.
@@ -87,7 +87,7 @@ impl Stores {
                 && matches!(flow.model.repr(flow.body.place(place).ty), Repr::Real(_))
             {
                 let origin = match stores.origin(flow, value) {
-                    Origin::Computed(store) => Origin::Computed(store.or(Some(id))),
+                    Exactness::Computed(store) => Exactness::Computed(store.or(Some(id))),
                     origin => origin,
                 };
                 stores.origins.entry(place).and_modify(|known| *known = origin.max(*known)).or_insert(origin);
@@ -103,12 +103,12 @@ impl Stores {
         stores
     }
 
-    fn origin(&self, flow: &Flow<'_>, operand: Operand) -> Origin {
+    fn origin(&self, flow: &Flow<'_>, operand: Operand) -> Exactness {
         let is_real = |ty| matches!(flow.model.repr(ty), Repr::Real(_));
         match flow.source(flow.terms().of(operand)) {
             Some(Op::Load { place, .. }) if is_real(flow.body.place(*place).ty) => {
-                let stored = self.origins.get(place).copied().unwrap_or(Origin::Exact);
-                stored.max(if is_supplied(flow, *place) { Origin::Outside } else { Origin::Exact })
+                let stored = self.origins.get(place).copied().unwrap_or(Exactness::Exact);
+                stored.max(if is_supplied(flow, *place) { Exactness::Outside } else { Exactness::Exact })
             }
             Some(Op::Compute { result, operator, .. }) if is_real(flow.body.temps[result.index()].0) => {
                 match operator {
@@ -117,12 +117,12 @@ impl Stores {
                     | Operator::Mul
                     | Operator::Div
                     | Operator::Power
-                    | Operator::Math(_) => Origin::Computed(None),
-                    _ => Origin::Outside,
+                    | Operator::Math(_) => Exactness::Computed(None),
+                    _ => Exactness::Outside,
                 }
             }
-            Some(Op::Call(_)) => Origin::Outside,
-            _ => Origin::Exact,
+            Some(Op::Call(_)) => Exactness::Outside,
+            _ => Exactness::Exact,
         }
     }
 

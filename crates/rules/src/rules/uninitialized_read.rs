@@ -2,13 +2,13 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use scanproof_base::{Severity, Site};
-use scanproof_dataflow::{Access, Definition, Point, Slot, Solution, Touch};
+use scanproof_dataflow::{Access, Definition, Point, Slot, Touch};
 use scanproof_ir::{BlockId, InstrId, Op, Operand, Place, Terminator};
 use scanproof_model::{Model, Owner, PouKind, Repr, SectionKind, Storage, TypeId, Value, VarId, Variable};
+use scanproof_values::Paths;
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::conditions::{Conditions, Known};
 use crate::support::{Flow, Project, is_chart_flag, starts_blank};
 
 declare_rule! {
@@ -34,13 +34,13 @@ fn check_frame(flow: &Flow<'_>) -> Vec<Finding> {
     if suspects.is_empty() {
         return Vec::new();
     }
-    let conditions = Conditions::new(flow);
     let finding = |(&slot, suspect): (&Slot, &Suspect)| {
         let variable = flow.model.variable(flow.slots.variable(slot)?);
         // Without paths to go by, only the reads that no write reaches at all are reported.
         let is_plain = suspect.reads.first().is_some_and(|&(_, _, certain)| certain);
-        let paths = (!is_plain).then(|| conditions.follow(Some(slot))).flatten();
-        let is_real = |block, certain| paths.as_ref().map_or(certain, |paths| paths.before(block).is_some());
+        let writes = flow.reaching().writes(slot).filter(|&(_, is_whole)| is_whole).map(|(write, _)| write);
+        let paths = if is_plain { None } else { flow.paths(writes) };
+        let is_real = |block, certain| paths.as_ref().map_or(certain, |paths| paths.enters(block));
         match suspect.reads.iter().find(|&&(block, _, certain)| is_real(block, certain)) {
             Some(&(_, read, certain)) => Some(early_read(flow, variable, read, certain)),
             None => unset_result(flow, slot, variable, &paths.filter(|_| suspect.is_unset_result)?),
@@ -132,8 +132,8 @@ fn early_read(flow: &Flow<'_>, variable: &Variable, read: InstrId, certain: bool
         .with_cause(format!("{:?}", variable.site))
 }
 
-fn unset_result(flow: &Flow<'_>, slot: Slot, result: &Variable, paths: &Solution<Known>) -> Option<Finding> {
-    let exit = flow.cfg.exits().iter().copied().find(|&exit| paths.after(exit).is_some())?;
+fn unset_result(flow: &Flow<'_>, slot: Slot, result: &Variable, paths: &Paths) -> Option<Finding> {
+    let exit = flow.cfg.exits().iter().copied().find(|&exit| paths.leaves(exit))?;
     let (name, site) = (&result.name, flow.pou().site());
     if flow.reaching().writes(slot).next().is_none() {
         return Some(Finding::new(RULE, site, format!("`{name}` never sets its result")));
@@ -146,9 +146,9 @@ fn unset_result(flow: &Flow<'_>, slot: Slot, result: &Variable, paths: &Solution
 }
 
 /// The last branch on a path that reaches `block` without a write.
-fn last_decision(flow: &Flow<'_>, mut block: BlockId, paths: &Solution<Known>) -> Option<Site> {
+fn last_decision(flow: &Flow<'_>, mut block: BlockId, paths: &Paths) -> Option<Site> {
     while matches!(flow.body.block(block).terminator, Terminator::Jump(_) | Terminator::Return) {
-        let is_earlier = |it: &BlockId| flow.cfg.position(*it) < flow.cfg.position(block) && paths.after(*it).is_some();
+        let is_earlier = |it: &BlockId| flow.cfg.position(*it) < flow.cfg.position(block) && paths.leaves(*it);
         block = flow.cfg.predecessors(block).iter().copied().rfind(is_earlier)?;
     }
     Some(flow.body.site(flow.body.block(block).node))

@@ -4,26 +4,26 @@ use scanproof_base::{Severity, Site, Verdict};
 use scanproof_dataflow::Facts;
 use scanproof_ir::{Body, Op, Operand, print};
 use scanproof_model::{Model, TypeId, VarId};
-use scanproof_values::{Cause, CheckOutcome, Doubt, Provenance, Range};
+use scanproof_values::{Alarm, Cause, CheckOutcome, Demotion, Provenance, Range};
 
 use super::unconverted;
 use crate::{Finding, Rule};
 
 /// A check that is not proved.
-pub(crate) struct OpenAlarm<'a> {
+pub(crate) struct AlarmView<'a> {
     rule: Rule,
     pub model: &'a dyn Model,
     pub body: &'a Body,
     pub outcome: &'a CheckOutcome,
-    pub doubt: &'a Doubt,
+    pub alarm: &'a Alarm,
     /// Whenever it is reached.
     pub fails: bool,
 }
 
-impl<'a> OpenAlarm<'a> {
+impl<'a> AlarmView<'a> {
     pub fn new(facts: &'a dyn Facts, rule: Rule, outcome: &'a CheckOutcome) -> Option<Self> {
-        let (body, doubt) = (facts.body(outcome.pou)?, outcome.doubt.as_deref()?);
-        Some(Self { rule, model: facts.model(), body, outcome, doubt, fails: outcome.verdict == Verdict::Failed })
+        let (body, alarm) = (facts.body(outcome.pou)?, outcome.alarm.as_deref()?);
+        Some(Self { rule, model: facts.model(), body, outcome, alarm, fails: outcome.verdict == Verdict::Failed })
     }
 
     pub fn op(&self) -> &'a Op {
@@ -40,7 +40,7 @@ impl<'a> OpenAlarm<'a> {
 
     /// The values that an operand has where the check may fail.
     pub fn value(&self, operand: Operand) -> String {
-        self.spell(&self.doubt.value, self.body.type_of(operand))
+        self.spell(&self.alarm.value, self.body.type_of(operand))
     }
 
     /// "`x` is 3" or "`x` can be 0..16". A literal speaks for itself.
@@ -49,7 +49,7 @@ impl<'a> OpenAlarm<'a> {
         match operand {
             Operand::Const(_) if text == value => format!("{what} is {value}"),
             _ if self.fails => format!("`{text}` is {value}"),
-            _ if value == "any" || (self.doubt.cause >= Cause::Outside && value.contains("INF")) => {
+            _ if value == "any" || (self.alarm.cause >= Cause::Outside && value.contains("INF")) => {
                 format!("nothing keeps `{text}` in range")
             }
             _ => format!("`{text}` can be {value}"),
@@ -57,7 +57,7 @@ impl<'a> OpenAlarm<'a> {
     }
 
     pub fn variable(&self) -> Option<VarId> {
-        match self.doubt.provenance? {
+        match self.alarm.provenance? {
             Provenance::Variable(variable) => Some(variable),
             Provenance::Instruction(_) => None,
         }
@@ -66,10 +66,10 @@ impl<'a> OpenAlarm<'a> {
     /// `subject` is what is checked. All checks that one variable or one expression spoils have one cause.
     pub fn finding(&self, message: String, subject: Operand) -> Finding {
         let site = self.body.site(self.body.instruction(self.outcome.instruction).node);
-        let (severity, message) = match self.outcome.verdict {
-            Verdict::Failed => (Severity::Error, message),
-            Verdict::Suspect => (self.rule.level(), message),
-            _ => (Severity::Note, format!("not proved, since {}: {message}", excuse(self.doubt.cause))),
+        let (severity, message) = match self.alarm.demotion.map(explain) {
+            Some((name, reason)) => (Severity::Note, format!("not proved, since {reason} ({name}): {message}")),
+            None if self.fails => (Severity::Error, message),
+            None => (self.rule.level(), message),
         };
         let cause = match self.variable() {
             _ if matches!(unconverted(self.body, subject), Operand::Const(_)) => format!("{site:?}"),
@@ -80,15 +80,15 @@ impl<'a> OpenAlarm<'a> {
         };
         let mut finding = Finding::new(self.rule, site, message).with_severity(severity);
         finding.related.extend(self.origin().filter(|it| it.0 != site));
-        finding.related.extend(self.doubt.callers.iter().map(|&it| (it, "when it is called from here".to_owned())));
+        finding.related.extend(self.alarm.callers.iter().map(|&it| (it, "when it is called from here".to_owned())));
         finding.with_cause(format!("{severity:?} {cause}"))
     }
 
     fn origin(&self) -> Option<(Site, String)> {
-        let variable = match self.doubt.provenance? {
+        let variable = match self.alarm.provenance? {
             Provenance::Variable(variable) => self.model.variable(variable),
             Provenance::Instruction(site) => {
-                let label = match self.doubt.cause {
+                let label = match self.alarm.cause {
                     Cause::Missing => "this code is not in the project",
                     Cause::Call => "this call was not followed",
                     _ => "the value comes from here",
@@ -96,14 +96,13 @@ impl<'a> OpenAlarm<'a> {
                 return Some((site, label.to_owned()));
             }
         };
-        let role = match self.doubt.cause {
+        let role = match self.alarm.cause {
             Cause::Own => "gets this value from the caller",
-
             Cause::Initial => "has an initial value that leads to it",
             Cause::Counter => "counts on from cycle to cycle, and nothing stops it",
             Cause::LoopCounter => "is stepped in a loop that does not limit it",
             Cause::Outside => "comes from outside, and no test keeps it in range",
-            Cause::Widened | Cause::Wrapped | Cause::Call | Cause::Untracked | Cause::Missing => {
+            Cause::MixedCalls | Cause::Widened | Cause::Wrapped | Cause::Call | Cause::Untracked | Cause::Missing => {
                 return (self.outcome.verdict == Verdict::Unproven)
                     .then(|| (variable.site, format!("`{}` could not be bounded", variable.name)));
             }
@@ -112,16 +111,24 @@ impl<'a> OpenAlarm<'a> {
     }
 }
 
-fn excuse(cause: Cause) -> &'static str {
-    match cause {
-        Cause::Own | Cause::Initial => "it depends on the order of calls",
-        Cause::Counter => "a counter has no limit",
-        Cause::LoopCounter => "the number of rounds of a loop is unknown",
-        Cause::Outside => "an input could be near the ends of its type",
-        Cause::Widened => "no bound was found for a value that keeps changing",
-        Cause::Wrapped => "an earlier result could overflow, underflow or be NaN",
-        Cause::Call => "a call was not followed",
-        Cause::Untracked => "the value passes through memory or arithmetic that is not tracked exactly",
-        Cause::Missing => "the value comes from code that is not in the project",
+/// Its name, by which a reader can look it up and count it, and its reason.
+fn explain(demotion: Demotion) -> (&'static str, &'static str) {
+    match demotion {
+        Demotion::ExtremeInput => ("extreme-input", "an input could be near the ends of its type"),
+        Demotion::UnknownRounds => ("unknown-rounds", "the number of rounds of a loop is unknown"),
+        Demotion::CounterSteppedElsewhere => ("counter-elsewhere", "a counter that is stepped elsewhere has no limit"),
+        Demotion::CounterOutlastsPlant => ("long-counter", "a counter of 64 bits has no limit, but outlasts the plant"),
+        Demotion::CounterHeldBack => ("held-counter", "only a timer or another counter seems to limit a counter"),
+        Demotion::CounterOfStates => ("state-counter", "only the order of its states limits a state number"),
+        Demotion::ArrayBehindPointer => ("pointed-array", "the true size of an array behind a pointer is unknown"),
+        Demotion::TrustedCaller => ("trusted-caller", "the value is left to the caller"),
+        Demotion::CorrelatedOperands => ("correlated", "one value stands on both sides of an operator"),
+        Demotion::LargeStateMachine => ("large-machine", "the state machine is too large to take state by state"),
+        Demotion::MixedCalls => ("mixed-calls", "the arguments of several calls were taken together"),
+        Demotion::Widening => ("widening", "no bound was found for a value that keeps changing"),
+        Demotion::EarlierOverflow => ("earlier-overflow", "an earlier result could overflow, underflow or be NaN"),
+        Demotion::CallNotFollowed => ("call", "a call was not followed"),
+        Demotion::UntrackedMemory => ("untracked", "the value passes through memory that is not tracked exactly"),
+        Demotion::MissingCode => ("missing-code", "the value comes from code that is not in the project"),
     }
 }

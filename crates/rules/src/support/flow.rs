@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use scanproof_base::Site;
 use scanproof_dataflow::{Cfg, Reaching, Slots};
-use scanproof_ir::{Body, InstrId, Op, Operand, PlaceId, print};
-use scanproof_model::{Model, Pou, Value, VarId, Variable};
-use scanproof_values::Values;
+use scanproof_ir::{BlockId, Body, InstrId, Op, Operand, PlaceId, Terminator, print};
+use scanproof_model::{Model, Pou, Type, Value, VarId, Variable};
+use scanproof_values::{Barriers, PathAnalysis, Paths, Values};
 
 use super::terms::Terms;
 use super::unconverted;
@@ -20,12 +20,22 @@ pub(crate) struct Flow<'a> {
     pub(crate) slots: &'a Slots<'a>,
     reaching: OnceCell<Reaching<'a>>,
     terms: OnceCell<Terms>,
+    paths: OnceCell<PathAnalysis<'a>>,
 }
 
 impl<'a> Flow<'a> {
     pub(crate) fn new(facts: &'a dyn Values, slots: &'a Slots<'a>, cfg: &'a Cfg) -> Self {
         let body = slots.body();
-        Self { facts, model: facts.model(), body, cfg, slots, reaching: OnceCell::new(), terms: OnceCell::new() }
+        Self {
+            facts,
+            model: facts.model(),
+            body,
+            cfg,
+            slots,
+            reaching: OnceCell::new(),
+            terms: OnceCell::new(),
+            paths: OnceCell::new(),
+        }
     }
 
     pub(crate) fn pou(&self) -> &'a Pou {
@@ -38,6 +48,31 @@ impl<'a> Flow<'a> {
 
     pub(crate) fn terms(&self) -> &Terms {
         self.terms.get_or_init(|| Terms::new(self.slots))
+    }
+
+    /// The ranges on the paths through one call that pass none of the instructions in `avoided`. A CASE that has an
+    /// arm for each declared value takes one of them. `None` if the body has used up its budget.
+    pub(crate) fn paths(&self, avoided: impl IntoIterator<Item = InstrId>) -> Option<Paths> {
+        let mut instructions = Vec::from_iter(avoided);
+        instructions.sort_unstable();
+        let closed_switches = self.body.block_ids().filter(|&block| self.ends_in_exhaustive_case(block)).collect();
+        let analysis = self.paths.get_or_init(|| PathAnalysis::new(self.facts, self.body.pou));
+        analysis.follow(&Barriers { instructions, closed_switches })
+    }
+
+    fn ends_in_exhaustive_case(&self, block: BlockId) -> bool {
+        let Terminator::Switch { value, ref arms, .. } = self.body.block(block).terminator else { return false };
+        let covers = |value: i128| arms.iter().any(|arm| (arm.low..=arm.high).contains(&value));
+        match self.model.ty(self.loaded(value).map_or(self.body.type_of(value), |it| self.body.place(it).ty)) {
+            Type::Enum(enumeration) => enumeration.values.iter().all(|(_, value)| value.is_none_or(covers)),
+            Type::Subrange { bounds, .. } => {
+                let gaps = arms.iter().map(|arm| arm.high.saturating_add(1)).chain([bounds.low.into()]);
+                gaps.filter(|it| (bounds.low.into()..=bounds.high.into()).contains(it)).all(covers)
+            }
+            // Its values are in a missing library.
+            Type::Unknown(_) => true,
+            _ => false,
+        }
     }
 
     /// In the order of the source, without those that no path reaches.

@@ -80,11 +80,6 @@ impl Terms {
         }
     }
 
-    /// The term that reads a fixed place, if the body has one.
-    pub(crate) fn reading(&self, place: PlaceId) -> Option<Operand> {
-        self.loads.get(&place).copied()
-    }
-
     fn copy(&mut self, result: Temp, value: Operand) {
         self.by_temp[result.index()] = self.of(value);
         self.inputs[result.index()] = Inputs { complete: false, ..self.gather(Inputs::default(), [value]) };

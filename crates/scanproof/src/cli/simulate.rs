@@ -95,7 +95,7 @@ enum EventKind {
     /// A check failed, and the run went on.
     Failure,
     /// A check may fail for values from the ranges.
-    Doubt,
+    Alarm,
     Fault,
     /// The simulator cannot go on.
     Refusal,
@@ -148,7 +148,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
         Ok(simulator) => simulator,
         Err(fault) => return Ok(conclude(&snapshot, &[concrete::event_of(fault)])),
     };
-    let plan = plan::Plan::new(arguments, &mut simulator, pou)?;
+    let plan = plan::Scenario::new(arguments, &mut simulator, pou)?;
     let mut run: Box<dyn Run> = if plan.settings.iter().any(|setting| setting.high.is_some()) {
         Box::new(ranges::RangeRun::new(&view, &mut simulator, pou, &plan, settings.cycle_time)?)
     } else {
@@ -180,7 +180,7 @@ fn write_csv(out: &mut dyn Write, sheet: &Sheet<'_>, run: &mut dyn Run) -> io::R
 /// Tells of the events on standard error.
 fn conclude(snapshot: &Snapshot, events: &[Event]) -> Outcome {
     for event in events {
-        let level = if matches!(event.kind, EventKind::Failure | EventKind::Doubt) { "warning" } else { "error" };
+        let level = if matches!(event.kind, EventKind::Failure | EventKind::Alarm) { "warning" } else { "error" };
         let rule = event.rule.map(|rule| format!("[{}]", rule.name())).unwrap_or_default();
         let when =
             if event.cycle == 0 { "before the first cycle".to_owned() } else { format!("in cycle {}", event.cycle) };
@@ -193,7 +193,7 @@ fn conclude(snapshot: &Snapshot, events: &[Event]) -> Outcome {
     }
     match events.last().map(|event| event.kind) {
         Some(EventKind::Refusal) => Outcome::Incomplete,
-        Some(EventKind::Fault | EventKind::Doubt) => Outcome::Found,
+        Some(EventKind::Fault | EventKind::Alarm) => Outcome::Found,
         Some(EventKind::Failure) | None => Outcome::Clean,
     }
 }

@@ -10,7 +10,7 @@ use scanproof_model::{Initializer, PouId, PouKind, Repr, Storage, Type, VarId};
 use smallvec::SmallVec;
 
 use super::{Frame, Machine, Observer, Outcome, Slot, stop};
-use crate::Cause;
+use crate::FaultKind;
 use crate::memory::instance_type;
 
 const MAX_RECURSION: usize = 100;
@@ -141,7 +141,7 @@ impl<'p> Machine<'p> {
         let fresh = || Routine { body: program.body(pou), activations: Vec::new(), running: 0 };
         let routine = self.routines.entry(pou).or_insert_with(fresh);
         if routine.running == MAX_RECURSION || self.depth == MAX_CALL_DEPTH {
-            return stop(Cause::StackOverflow);
+            return stop(FaultKind::StackOverflow);
         }
         let body = routine.body;
         let Some(activation) = routine.activations.get(routine.running).cloned() else {

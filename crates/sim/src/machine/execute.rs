@@ -6,9 +6,9 @@ use scanproof_ir::{
 };
 use scanproof_model::{Repr, Type, Value};
 
-use super::{Activation, Frame, Machine, Observer, Outcome, Slot, Step, Stop, stop};
+use super::{Activation, Executed, Frame, Machine, Observer, Outcome, Slot, Stop, stop};
 use crate::memory::Contents;
-use crate::{Cause, Failure};
+use crate::{Failure, FaultKind};
 
 impl Machine<'_> {
     pub(super) fn run_body(
@@ -56,7 +56,7 @@ impl Machine<'_> {
             for (id, instruction) in body.instructions_of(current) {
                 let holds = self.execute(frame, id, &instruction.op, observer).map_err(at(instruction.node))?;
                 if let Some(observe) = observer {
-                    observe(&Step { body, instruction: id, failed: !holds, temps: &frame.temps });
+                    observe(&Executed { body, instruction: id, failed: !holds, temps: &frame.temps });
                 }
                 if !holds {
                     self.fail(frame, id, &instruction.op).map_err(at(instruction.node))?;
@@ -109,7 +109,7 @@ impl Machine<'_> {
             Op::Call(ref call) => self.call(frame, call, observer)?,
             Op::External(ref external) => self.external(frame, external)?,
             Op::Opaque if self.settings.missing_code_is_inert => {}
-            Op::Opaque => return stop(Cause::NotUnderstood(self.model.qualified_name(frame.body.pou))),
+            Op::Opaque => return stop(FaultKind::NotUnderstood(self.model.qualified_name(frame.body.pou))),
         }
         Ok(true)
     }
@@ -209,7 +209,7 @@ impl Machine<'_> {
             self.failures.push(Failure { pou, instruction, values: values() });
         }
         match op.check_kind() {
-            Some(kind) if stops => stop(Cause::Check(kind, Failure { pou, instruction, values: values() })),
+            Some(kind) if stops => stop(FaultKind::Check(kind, Failure { pou, instruction, values: values() })),
             _ => Ok(()),
         }
     }

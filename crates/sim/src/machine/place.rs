@@ -5,7 +5,7 @@ use scanproof_ir::{Place, PlaceId, Projection, Root, print};
 use scanproof_model::{Bounds, Repr, Type, TypeId, Value};
 
 use super::{Frame, Machine, Outcome, Slot, stop};
-use crate::Cause;
+use crate::FaultKind;
 use crate::memory::instance_type;
 
 /// Copying this many bytes counts as one step.
@@ -139,7 +139,7 @@ impl Machine<'_> {
 
     #[cold]
     pub(super) fn stray<T>(&self, frame: &Frame<'_>, id: PlaceId) -> Outcome<T> {
-        stop(Cause::StrayAccess(print::place(self.model, frame.body, id)))
+        stop(FaultKind::StrayAccess(print::place(self.model, frame.body, id)))
     }
 
     #[cold]
@@ -148,7 +148,9 @@ impl Machine<'_> {
             Type::Unknown(name) if ty != TypeId::UNKNOWN => self.missing(name),
             Type::Array { bounds: None, .. } if !self.settings.missing_code_is_inert => {
                 let place = print::place(self.model, frame.body, id);
-                stop(Cause::Unsupported(format!("`{place}`: the bounds of its array come from a caller or a library")))
+                stop(FaultKind::Unsupported(format!(
+                    "`{place}`: the bounds of its array come from a caller or a library"
+                )))
             }
             _ => self.missing(&Name::new(print::place(self.model, frame.body, id))),
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use scanproof_model::{Address, Area, Initializer, Model, Owner, SectionKind, TypeId, VarId, Variable};
 
 use super::{Machine, Outcome, Slot, stop};
-use crate::Cause;
+use crate::FaultKind;
 
 /// Located variables share memory if they agree in address and size. How others overlap depends on the target.
 type Location = (Area, u8, Vec<u64>, u64);
@@ -32,7 +32,7 @@ fn assigned_address(variable: &Variable) -> Option<&Address> {
 
 impl Machine<'_> {
     pub(crate) fn allocate(&mut self, ty: TypeId, initial: &Initializer) -> Outcome<Range<u64>> {
-        let too_large = || stop(Cause::Unsupported(format!("a variable as large as {}", self.model.type_name(ty))));
+        let too_large = || stop(FaultKind::Unsupported(format!("a variable as large as {}", self.model.type_name(ty))));
         self.memory.allocate(ty, initial).map_or_else(too_large, Ok)
     }
 
@@ -83,7 +83,7 @@ impl Machine<'_> {
         }
         match self.storage.positions.get(&id) {
             Some(&offset) => Ok(offset),
-            None => stop(Cause::Missing(model.variable(id).name.clone())),
+            None => stop(FaultKind::Missing(model.variable(id).name.clone())),
         }
     }
 

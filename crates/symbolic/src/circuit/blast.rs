@@ -12,7 +12,7 @@ use scanproof_ir::{Comparison, Operator, Rounding};
 use scanproof_model::{Repr, Value};
 
 use super::{Bit, Circuit, Precision, Word, real};
-use crate::term::{Cause, Kind, Range, Symbol, Term, Terms};
+use crate::term::{Imprecision, Kind, Range, Symbol, Term, Terms};
 
 /// Enough to tell all the strings of one cycle apart.
 const STRING_BITS: u8 = 24;
@@ -20,7 +20,7 @@ const STRING_BITS: u8 = 24;
 pub(crate) struct Blaster {
     pub circuit: Circuit,
     /// What was taken at its worst at any precision.
-    pub causes: BTreeSet<Cause>,
+    pub causes: BTreeSet<Imprecision>,
     precision: Precision,
     words: FxHashMap<Term, Word>,
     strings: Vec<Arc<str>>,
@@ -159,7 +159,7 @@ impl Blaster {
     }
 
     fn give_up(&mut self, operator: Operator) -> Option<Word> {
-        self.causes.insert(Cause::Operator(match operator {
+        self.causes.insert(Imprecision::Operator(match operator {
             Operator::Convert | Operator::Compare(_) | Operator::Min | Operator::Max => "an operation on strings",
             _ => operator.name(),
         }));

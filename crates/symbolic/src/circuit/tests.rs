@@ -6,7 +6,7 @@ use scanproof_model::{Model, Repr, TypeId, Value};
 use scanproof_testkit::Compiled;
 
 use super::{Blaster, Precision, Word, read};
-use crate::term::{Cause, Range, Symbol, Term, Terms};
+use crate::term::{Imprecision, Range, Symbol, Term, Terms};
 
 const INTEGERS: [TypeId; 8] =
     [TypeId::SINT, TypeId::USINT, TypeId::INT, TypeId::WORD, TypeId::DINT, TypeId::UDINT, TypeId::LINT, TypeId::ULINT];
@@ -46,7 +46,7 @@ fn operand(terms: &mut Terms, random: &mut Rng, number: u32, ty: TypeId) -> Term
         (Value::Int(a), Value::Int(b), 1) => Range { low: a.min(b), high: a.max(b) },
         _ => whole,
     };
-    terms.symbol(Symbol::Unknown(number, Cause::Type), ty, range)
+    terms.symbol(Symbol::Unknown(number, Imprecision::Type), ty, range)
 }
 
 fn assert_agrees(model: &dyn Model, random: &mut Rng, operator: Operator, types: &[TypeId], result: TypeId) {

@@ -5,7 +5,7 @@ use scanproof_model::{Repr, Type, TypeId};
 
 use super::place::{FOLLOWED_CELLS, Spot, Target};
 use super::{Cell, Executor, Memory, Role};
-use crate::term::{Cause, Range, Symbol, Term};
+use crate::term::{Imprecision, Range, Symbol, Term};
 
 /// What a temporary holds.
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub(super) enum Datum {
     Scalar(Term),
     /// An aggregate, as it lay in memory when it was loaded.
     Whole(Memory, Vec<(Term, Cell)>),
-    Unknown(Cause),
+    Unknown(Imprecision),
 }
 
 impl Executor<'_> {
@@ -28,7 +28,7 @@ impl Executor<'_> {
             Some((&(condition, cell), rest)) if !self.in_property || condition == Term::TRUE => {
                 (value(self, cell), rest)
             }
-            _ => (self.terms.unknown(ty, Cause::Operator("an index outside its bounds")), cases),
+            _ => (self.terms.unknown(ty, Imprecision::Operator("an index outside its bounds")), cases),
         };
         for &(condition, cell) in rest.iter().rev() {
             let own = value(self, cell);
@@ -78,9 +78,9 @@ impl Executor<'_> {
                 Datum::Scalar(self.terms.convert(bits, ty))
             }
             _ => Datum::Unknown(if let Type::Unknown(name) = self.model.ty(ty) {
-                Cause::Missing(name.clone())
+                Imprecision::Missing(name.clone())
             } else {
-                Cause::Type
+                Imprecision::Type
             }),
         }
     }
@@ -106,7 +106,7 @@ impl Executor<'_> {
     pub(super) fn as_scalar(&mut self, datum: Datum, ty: TypeId) -> Term {
         match datum {
             Datum::Scalar(term) => term,
-            Datum::Whole(..) => self.terms.unknown(ty, Cause::Type),
+            Datum::Whole(..) => self.terms.unknown(ty, Imprecision::Type),
             Datum::Unknown(cause) => self.terms.unknown(ty, cause),
         }
     }
@@ -137,7 +137,7 @@ impl Executor<'_> {
             }
             (_, Datum::Unknown(cause)) => self.forget_target(memory, target, &cause),
             (Target::Lost(spot), _) => self.forget_target(memory, target, &spot.cause),
-            _ => self.forget_target(memory, target, &Cause::Type),
+            _ => self.forget_target(memory, target, &Imprecision::Type),
         }
     }
 
@@ -161,7 +161,7 @@ impl Executor<'_> {
             for other in
                 self.cells.overlapping(leaf).into_iter().flat_map(|it| self.cells.leaves_under(it)).collect::<Vec<_>>()
             {
-                memory.set(other, Some(self.terms.unknown(self.cells.ty(other), Cause::SharedMemory)));
+                memory.set(other, Some(self.terms.unknown(self.cells.ty(other), Imprecision::SharedMemory)));
             }
         }
         memory.set(leaf, Some(value));
@@ -169,7 +169,7 @@ impl Executor<'_> {
 
     fn copy(&mut self, memory: &mut Memory, condition: Term, to: Cell, source: &Memory, sources: &[(Term, Cell)]) {
         if sources.iter().any(|&(_, from)| self.cells.ty(from) != self.cells.ty(to)) {
-            return self.forget_target(memory, &Target::of(to), &Cause::Type);
+            return self.forget_target(memory, &Target::of(to), &Imprecision::Type);
         }
         if !self.cells.spell_out(to, &mut (FOLLOWED_CELLS as u64)) {
             self.note_sweep();
@@ -193,7 +193,7 @@ impl Executor<'_> {
     }
 
     /// From now on the leaves hold anything.
-    pub(super) fn forget(&mut self, memory: &mut Memory, leaves: impl IntoIterator<Item = Cell>, cause: &Cause) {
+    pub(super) fn forget(&mut self, memory: &mut Memory, leaves: impl IntoIterator<Item = Cell>, cause: &Imprecision) {
         self.glimpses.clear();
         for leaf in leaves {
             if !self.cells.variables(leaf).any(|(_, variable)| variable.is_fixed() && variable.computed.is_none()) {
@@ -203,7 +203,12 @@ impl Executor<'_> {
         }
     }
 
-    pub(super) fn forget_where(&mut self, memory: &mut Memory, cause: &Cause, accept: impl Fn(&Self, Cell) -> bool) {
+    pub(super) fn forget_where(
+        &mut self,
+        memory: &mut Memory,
+        cause: &Imprecision,
+        accept: impl Fn(&Self, Cell) -> bool,
+    ) {
         self.note_sweep();
         self.budget.charge(self.cells.count() as u64 / 8);
         let leaves: Vec<Cell> = self.cells.leaves().filter(|&leaf| accept(self, leaf)).collect();
@@ -211,23 +216,23 @@ impl Executor<'_> {
     }
 
     /// Forgets all that a pointer may lead to.
-    pub(super) fn forget_exposed(&mut self, memory: &mut Memory, cause: &Cause) {
+    pub(super) fn forget_exposed(&mut self, memory: &mut Memory, cause: &Imprecision) {
         self.note_sweep();
         self.forget(memory, self.cells.exposed.clone(), cause);
     }
 
-    pub(super) fn forget_target(&mut self, memory: &mut Memory, target: &Target, cause: &Cause) {
+    pub(super) fn forget_target(&mut self, memory: &mut Memory, target: &Target, cause: &Imprecision) {
         self.glimpses.clear();
         let regions = match target {
             Target::Slice { of, .. } => return self.forget_target(memory, of, cause),
             Target::Cells(cases) => cases.iter().map(|&(_, cell)| cell).collect(),
-            Target::Lost(Spot { cause: Cause::Pointer, .. }) => {
+            Target::Lost(Spot { cause: Imprecision::Pointer, .. }) => {
                 return self.forget_where(memory, cause, |this, leaf| {
                     let bound = |(id, _)| this.facts.variable_facts(id).is_bound();
                     this.cells.is_reached_indirectly(leaf) || this.cells.variables(leaf).any(bound)
                 });
             }
-            Target::Lost(Spot { cause: Cause::Missing(_), .. }) => Vec::new(),
+            Target::Lost(Spot { cause: Imprecision::Missing(_), .. }) => Vec::new(),
             Target::Lost(spot) => spot.regions.clone(),
         };
         for region in regions {

@@ -7,12 +7,12 @@ use scanproof_ir::{Body, Call, Dispatch, LocalId, Status};
 use scanproof_model::{Owner, PouId, PouKind, Storage, Type, VarId};
 
 use super::access::Datum;
-use super::cell::Step;
+use super::cell::Selector;
 use super::control::Frame;
 use super::place::Target;
-use super::{Cell, Executor, Flow, Memory, Plan};
+use super::{BlockOrder, Cell, Executor, Flow, Memory};
 use crate::budget::Spent;
-use crate::term::{Cause, Term};
+use crate::term::{Imprecision, Term};
 
 const CALL_DEPTH: usize = 200;
 
@@ -25,11 +25,11 @@ struct Arguments {
 impl<'a> Executor<'a> {
     pub(super) fn run_pou(&mut self, pou: PouId, this: Option<Cell>, mut flow: Flow) -> Result<Option<Flow>, Spent> {
         let Some(body) = self.facts.body(pou) else {
-            let cause = Cause::Missing(Name::new(self.model.qualified_name(pou)));
+            let cause = Imprecision::Missing(Name::new(self.model.qualified_name(pou)));
             self.forget_reach(pou, this, &mut flow.memory, &cause);
             return Ok(Some(flow));
         };
-        let plan = self.plans.entry(pou).or_insert_with(|| Rc::new(Plan::new(body))).clone();
+        let plan = self.plans.entry(pou).or_insert_with(|| Rc::new(BlockOrder::new(body))).clone();
         self.active.push(pou);
         let mut returned = self.run_body(&mut Frame::new(body, plan.clone(), this), flow)?;
         self.active.pop();
@@ -79,14 +79,14 @@ impl<'a> Executor<'a> {
                         other,
                         self.model.variable(parameter).ty,
                     )),
-                    _ => Datum::Unknown(Cause::Type),
+                    _ => Datum::Unknown(Imprecision::Type),
                 });
             }
             returned.push(flow);
         }
         let Some(mut flow) = self.merge(returned) else { return Ok(None) };
         for (&(_, temp), output) in call.outputs.iter().zip(outputs) {
-            self.define(frame, &mut flow, temp, output.unwrap_or(Datum::Unknown(Cause::Type)));
+            self.define(frame, &mut flow, temp, output.unwrap_or(Datum::Unknown(Imprecision::Type)));
         }
         Ok(Some(flow))
     }
@@ -171,21 +171,21 @@ impl<'a> Executor<'a> {
             .chain((shares_frame && !self.active.contains(&container) && self.entry != container).then_some(container));
         for &variable in owners.flat_map(|owner| &self.model.pou(owner).variables) {
             if self.model.variable(variable).storage == Storage::Frame {
-                self.clear(Step::Variable(variable), memory);
+                self.clear(Selector::Variable(variable), memory);
             }
         }
     }
 
-    fn clear_locals(&mut self, body: &Body, plan: &Plan, memory: &mut Memory) {
+    fn clear_locals(&mut self, body: &Body, plan: &BlockOrder, memory: &mut Memory) {
         for (index, local) in body.locals.iter().enumerate() {
-            self.clear(Step::Local(Some(body.pou), LocalId::new(index), local.ty), memory);
+            self.clear(Selector::Local(Some(body.pou), LocalId::new(index), local.ty), memory);
         }
         for &temp in &plan.escaping {
-            self.clear(Step::Temp(Some(body.pou), temp), memory);
+            self.clear(Selector::Temp(Some(body.pou), temp), memory);
         }
     }
 
-    fn clear(&mut self, root: Step, memory: &mut Memory) {
+    fn clear(&mut self, root: Selector, memory: &mut Memory) {
         let leaves = self.cells.existing(root).map_or_else(Vec::new, |root| self.cells.leaves_under(root));
         self.budget.charge(leaves.len() as u64 / 4);
         leaves.into_iter().for_each(|leaf| memory.set(leaf, None));
@@ -196,16 +196,16 @@ impl<'a> Executor<'a> {
         call: &Call,
         places: impl Iterator<Item = &'t Target>,
         memory: &mut Memory,
-    ) -> Cause {
+    ) -> Imprecision {
         let (name, effects) = (Name::new(self.model.qualified_name(call.callee)), self.facts.effects(call.callee));
         let callees =
             if call.dispatch == Dispatch::Dynamic { self.model.overriders(call.callee) } else { vec![call.callee] };
         let has_source = callees.iter().any(|&pou| self.facts.body(pou).is_some());
-        let cause = if has_source { Cause::Call(name) } else { Cause::Missing(name) };
+        let cause = if has_source { Imprecision::Call(name) } else { Imprecision::Missing(name) };
         places.for_each(|target| self.forget_target(memory, target, &cause));
         self.forget_where(memory, &cause, |this, leaf| {
             let written = |(id, _)| effects.writes.own.contains(id) || effects.writes.shared.contains(id);
-            let direct = matches!(this.cells.step(leaf), Step::Direct(_));
+            let direct = matches!(this.cells.step(leaf), Selector::Direct(_));
             this.cells.is_reached_indirectly(leaf)
                 || (has_source && (direct || this.cells.variables(leaf).any(written)))
         });
@@ -214,12 +214,12 @@ impl<'a> Executor<'a> {
     }
 
     pub(super) fn opaque(&mut self, pou: PouId, this: Option<Cell>, memory: &mut Memory) {
-        self.forget_reach(pou, this, memory, &Cause::UnreadCode);
+        self.forget_reach(pou, this, memory, &Imprecision::UnreadCode);
         self.unexplored.push(pou);
     }
 
     /// Forgets all that code of `pou` could name.
-    fn forget_reach(&mut self, pou: PouId, this: Option<Cell>, memory: &mut Memory, cause: &Cause) {
+    fn forget_reach(&mut self, pou: PouId, this: Option<Cell>, memory: &mut Memory, cause: &Imprecision) {
         let owners = [pou, self.model.container(pou)];
         let parameters = owners.iter().flat_map(|&owner| &self.model.pou(owner).parameters);
         let bound: Vec<Target> = parameters
@@ -230,13 +230,13 @@ impl<'a> Executor<'a> {
         self.forget_where(memory, cause, |executor, leaf| {
             let cells = &executor.cells;
             let named = match *cells.step(cells.root(leaf)) {
-                Step::Variable(id) => match executor.model.variable(id) {
+                Selector::Variable(id) => match executor.model.variable(id) {
                     it if it.storage == Storage::Frame => owners.iter().any(|&owner| it.owner == Owner::Pou(owner)),
                     _ => true,
                 },
-                Step::Local(scope, ..) => scope == Some(pou),
-                Step::Direct(_) => true,
-                Step::Instance | Step::Index(_) | Step::Temp(..) => false,
+                Selector::Local(scope, ..) => scope == Some(pou),
+                Selector::Direct(_) => true,
+                Selector::Instance | Selector::Index(_) | Selector::Temp(..) => false,
             };
             named || cells.lineage(leaf).any(|cell| Some(cell) == this) || cells.is_reached_indirectly(leaf)
         });

@@ -18,7 +18,7 @@ define_id!(Cell);
 
 /// How a cell is reached from its parent, or what it is if it has none.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Step {
+pub(super) enum Selector {
     /// The instance of the POU under study.
     Instance,
     Variable(VarId),
@@ -31,7 +31,7 @@ pub(super) enum Step {
 
 struct Node {
     parent: Option<Cell>,
-    step: Step,
+    step: Selector,
     ty: TypeId,
     children: Vec<Cell>,
 }
@@ -43,7 +43,7 @@ pub(crate) struct Cells<'a> {
     /// `None` for a function.
     pub instance: Option<Cell>,
     nodes: Vec<Node>,
-    ids: FxHashMap<(Option<Cell>, Step), Cell>,
+    ids: FxHashMap<(Option<Cell>, Selector), Cell>,
     located: Located,
     /// The leaves that a pointer, a reference or an interface may lead to.
     pub(super) exposed: Vec<Cell>,
@@ -60,7 +60,7 @@ impl<'a> Cells<'a> {
             Self { facts, model, subject, instance: None, nodes, ids, located, exposed, subordinates, callers };
         let container = model.pou(model.container(subject));
         if container.kind != PouKind::Function {
-            cells.instance = Some(cells.find(None, Step::Instance, container.this_type));
+            cells.instance = Some(cells.find(None, Selector::Instance, container.this_type));
         }
         cells
     }
@@ -73,17 +73,17 @@ impl<'a> Cells<'a> {
         self.nodes[cell.index()].ty
     }
 
-    pub(super) fn step(&self, cell: Cell) -> &Step {
+    pub(super) fn step(&self, cell: Cell) -> &Selector {
         &self.nodes[cell.index()].step
     }
 
-    pub(super) fn find(&mut self, parent: Option<Cell>, step: Step, ty: TypeId) -> Cell {
+    pub(super) fn find(&mut self, parent: Option<Cell>, step: Selector, ty: TypeId) -> Cell {
         if let Some(&cell) = self.ids.get(&(parent, step.clone())) {
             return cell;
         }
         let address = match &step {
-            Step::Direct(address) => Some(&**address),
-            Step::Variable(variable) => self.model.variable(*variable).address.as_ref(),
+            Selector::Direct(address) => Some(&**address),
+            Selector::Variable(variable) => self.model.variable(*variable).address.as_ref(),
             _ => None,
         };
         let address = address.filter(|address| !address.path.is_empty());
@@ -102,7 +102,7 @@ impl<'a> Cells<'a> {
         cell
     }
 
-    pub(super) fn existing(&self, step: Step) -> Option<Cell> {
+    pub(super) fn existing(&self, step: Selector) -> Option<Cell> {
         self.ids.get(&(None, step)).copied()
     }
 
@@ -110,7 +110,7 @@ impl<'a> Cells<'a> {
     pub(super) fn variable(&mut self, parent: Option<Cell>, variable: VarId) -> Cell {
         match self.instance {
             Some(instance) if self.model.pou(self.model.container(self.subject)).instance == Some(variable) => instance,
-            _ => self.find(parent, Step::Variable(variable), self.model.variable(variable).ty),
+            _ => self.find(parent, Selector::Variable(variable), self.model.variable(variable).ty),
         }
     }
 
@@ -130,7 +130,7 @@ impl<'a> Cells<'a> {
     /// The variables that the cell's name is made of, innermost first.
     pub fn variables(&self, cell: Cell) -> impl Iterator<Item = (VarId, &'a Variable)> {
         self.lineage(cell).filter_map(|cell| match *self.step(cell) {
-            Step::Variable(id) => Some((id, self.model.variable(id))),
+            Selector::Variable(id) => Some((id, self.model.variable(id))),
             _ => None,
         })
     }
@@ -167,7 +167,7 @@ impl<'a> Cells<'a> {
         Some(match *model.ty(ty) {
             Type::Array { bounds, element, .. } => {
                 let bounds = bounds.filter(|bounds| bounds.count() <= limit)?;
-                (bounds.low..=bounds.high).map(|index| self.find(Some(cell), Step::Index(index), element)).collect()
+                (bounds.low..=bounds.high).map(|index| self.find(Some(cell), Selector::Index(index), element)).collect()
             }
             _ => model.fields(ty).iter().map(|&field| self.variable(Some(cell), field)).collect(),
         })
@@ -199,8 +199,8 @@ impl<'a> Cells<'a> {
 
     pub(super) fn address(&self, cell: Cell) -> Option<&Address> {
         match self.step(cell) {
-            Step::Direct(address) => Some(address),
-            Step::Variable(variable) => self.model.variable(*variable).address.as_ref(),
+            Selector::Direct(address) => Some(address),
+            Selector::Variable(variable) => self.model.variable(*variable).address.as_ref(),
             _ => None,
         }
     }
@@ -212,9 +212,9 @@ impl<'a> Cells<'a> {
     /// Whether it starts afresh on each call.
     pub fn is_in_frame(&self, cell: Cell) -> bool {
         match *self.step(self.root(cell)) {
-            Step::Variable(variable) => self.model.variable(variable).storage == Storage::Frame,
-            Step::Local(..) | Step::Temp(..) => true,
-            Step::Instance | Step::Index(_) | Step::Direct(_) => false,
+            Selector::Variable(variable) => self.model.variable(variable).storage == Storage::Frame,
+            Selector::Local(..) | Selector::Temp(..) => true,
+            Selector::Instance | Selector::Index(_) | Selector::Direct(_) => false,
         }
     }
 
@@ -231,12 +231,12 @@ impl<'a> Cells<'a> {
         let mut low = 0;
         for cell in self.lineage(leaf).collect::<Vec<_>>().into_iter().rev() {
             initializer = match (self.step(cell), initializer) {
-                (Step::Variable(id), _) if self.model.variable(*id).computed.is_some() => return None,
-                (Step::Variable(id), Initializer::Struct(fields)) => {
+                (Selector::Variable(id), _) if self.model.variable(*id).computed.is_some() => return None,
+                (Selector::Variable(id), Initializer::Struct(fields)) => {
                     fields.iter().rfind(|(field, _)| field == id).map_or(&self.model.variable(*id).initial, |it| &it.1)
                 }
-                (Step::Variable(id), _) => &self.model.variable(*id).initial,
-                (Step::Index(index), Initializer::Array(runs)) => element(runs, index.abs_diff(low)),
+                (Selector::Variable(id), _) => &self.model.variable(*id).initial,
+                (Selector::Index(index), Initializer::Array(runs)) => element(runs, index.abs_diff(low)),
                 _ => initializer,
             };
             match self.model.ty(self.ty(cell)) {
@@ -269,7 +269,8 @@ impl<'a> Cells<'a> {
 
     /// The step of a chart that it is a field of.
     pub fn step_of(&self, cell: Cell) -> Option<Cell> {
-        self.parent(cell).filter(|&parent| matches!(*self.step(parent), Step::Variable(id) if self.model.is_step(id)))
+        self.parent(cell)
+            .filter(|&parent| matches!(*self.step(parent), Selector::Variable(id) if self.model.is_step(id)))
     }
 
     pub fn is_step_flag(&self, cell: Cell) -> bool {
@@ -279,8 +280,8 @@ impl<'a> Cells<'a> {
     /// Sorts the subject's own variables first, and then as they are declared.
     pub fn declaration_order(&self, cell: Cell) -> (bool, Vec<i64>) {
         let rank = |cell: Cell| match *self.step(cell) {
-            Step::Variable(variable) => variable.rank(),
-            Step::Index(index) => index,
+            Selector::Variable(variable) => variable.rank(),
+            Selector::Index(index) => index,
             _ => cell.0.into(),
         };
         let mut ranks: Vec<i64> = self.lineage(cell).map(rank).collect();

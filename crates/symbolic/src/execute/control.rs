@@ -7,9 +7,9 @@ use scanproof_ir::{BlockId, Body, InstrId, Operand, Operator, SwitchArm, Termina
 use scanproof_model::PouId;
 
 use super::access::Datum;
-use super::{Cell, Executor, Flow, Plan};
+use super::{BlockOrder, Cell, Executor, Flow};
 use crate::budget::Spent;
-use crate::term::{Cause, Kind, Range, Term};
+use crate::term::{Imprecision, Kind, Range, Term};
 
 /// The cost of a pass that nothing suggests will be among the last.
 const OPEN_PASS_COST: u32 = 128;
@@ -19,7 +19,7 @@ pub(super) struct Frame<'a> {
     pub body: &'a Body,
     /// The POU that the body is that of. `None` for a property.
     pub scope: Option<PouId>,
-    pub plan: Rc<Plan>,
+    pub plan: Rc<BlockOrder>,
     pub this: Option<Cell>,
     pub temps: Vec<Option<Datum>>,
     /// Loads that read the start of the cycle.
@@ -31,7 +31,7 @@ pub(super) struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn new(body: &'a Body, plan: Rc<Plan>, this: Option<Cell>) -> Self {
+    pub fn new(body: &'a Body, plan: Rc<BlockOrder>, this: Option<Cell>) -> Self {
         let waiting = vec![Vec::new(); plan.order.len() + 1];
         Self {
             body,
@@ -116,7 +116,7 @@ impl<'a> Executor<'a> {
         loop {
             self.budget.spend(waiting.len() as u64 / 16)?;
             let mut start = flow.clone();
-            self.forget(&mut start.memory, changing.iter().copied(), &Cause::Loop);
+            self.forget(&mut start.memory, changing.iter().copied(), &Imprecision::Loop);
             frame.waiting[head].push(start.clone());
             self.run_pass(frame, head, end)?;
             let Some(again) = self.take_waiting(frame, head) else { return Ok(()) };

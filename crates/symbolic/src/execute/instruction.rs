@@ -5,12 +5,12 @@ use scanproof_ir::{Check, Comparison, External, Fit, InstrId, Op, Operand, Opera
 use scanproof_model::{Repr, Type, TypeId};
 
 use super::access::Datum;
-use super::cell::Step;
+use super::cell::Selector;
 use super::control::Frame;
 use super::place::Target;
 use super::{Executor, Failure, Flow, Memory};
 use crate::budget::Spent;
-use crate::term::{Cause, Operands, Range, Symbol, Term};
+use crate::term::{Imprecision, Operands, Range, Symbol, Term};
 
 /// The clock runs for 278 years, which is about what nanoseconds in 63 bits can count.
 pub(crate) const CLOCK_RANGE: Range = Range { low: 0, high: (1 << 43) - 1 };
@@ -74,7 +74,7 @@ impl<'a> Executor<'a> {
         if !frame.plan.escaping.contains(&temp) {
             frame.temps[temp.index()] = Some(datum);
         } else if let Datum::Scalar(value) = datum {
-            flow.memory.set(self.cells.find(None, Step::Temp(frame.scope, temp), ty), Some(value));
+            flow.memory.set(self.cells.find(None, Selector::Temp(frame.scope, temp), ty), Some(value));
         }
     }
 
@@ -84,10 +84,10 @@ impl<'a> Executor<'a> {
             Operand::Const(id) if self.cells.holds_value(ty) => {
                 Datum::Scalar(self.terms.constant(ty, frame.body.constant(id).clone()))
             }
-            Operand::Const(_) => Datum::Unknown(Cause::Type),
+            Operand::Const(_) => Datum::Unknown(Imprecision::Type),
             Operand::Temp(temp) => frame.temps[temp.index()].clone().unwrap_or_else(|| {
-                let merged = self.cells.existing(Step::Temp(frame.scope, temp)).and_then(|it| flow.memory.get(it));
-                merged.map_or(Datum::Unknown(Cause::Loop), Datum::Scalar)
+                let merged = self.cells.existing(Selector::Temp(frame.scope, temp)).and_then(|it| flow.memory.get(it));
+                merged.map_or(Datum::Unknown(Imprecision::Loop), Datum::Scalar)
             }),
         }
     }
@@ -99,14 +99,14 @@ impl<'a> Executor<'a> {
 
     pub(super) fn condition(&mut self, frame: &Frame<'a>, flow: &Flow, operand: Operand) -> Term {
         let value = self.scalar(frame, flow, operand);
-        if self.terms.repr(value) == Repr::Bool { value } else { self.terms.unknown(TypeId::BOOL, Cause::Type) }
+        if self.terms.repr(value) == Repr::Bool { value } else { self.terms.unknown(TypeId::BOOL, Imprecision::Type) }
     }
 
     pub(super) fn is_within(&mut self, value: Term, range: Range) -> Term {
         if self.terms.is_integer(value) {
             self.terms.within(value, range)
         } else {
-            self.terms.unknown(TypeId::BOOL, Cause::Type)
+            self.terms.unknown(TypeId::BOOL, Imprecision::Type)
         }
     }
 
@@ -123,7 +123,7 @@ impl<'a> Executor<'a> {
             match self.datum(frame, flow, operand) {
                 Datum::Scalar(value) if self.cells.holds_value(ty) => values.push(value),
                 other => {
-                    let cause = if let Datum::Unknown(cause) = other { cause } else { Cause::Type };
+                    let cause = if let Datum::Unknown(cause) = other { cause } else { Imprecision::Type };
                     if fit != Fit::Unchecked {
                         let fails = self.terms.unknown(TypeId::BOOL, cause.clone());
                         self.fail(frame, flow, id, fails, false);
@@ -147,7 +147,7 @@ impl<'a> Executor<'a> {
         let values: Operands = check.operands().into_iter().map(|it| self.scalar(frame, flow, it)).collect();
         match values[..] {
             _ if values.iter().any(|&it| !self.cells.holds_value(self.terms.ty(it))) => {
-                self.terms.unknown(TypeId::BOOL, Cause::Type)
+                self.terms.unknown(TypeId::BOOL, Imprecision::Type)
             }
             [value, low, high] => {
                 let below = self.terms.compare(Comparison::Lt, value, low);
@@ -179,7 +179,7 @@ impl<'a> Executor<'a> {
         {
             return Datum::Scalar(self.terms.integer(ty, if upper { bounds.high } else { bounds.low }.into()));
         }
-        Datum::Unknown(Cause::Type)
+        Datum::Unknown(Imprecision::Type)
     }
 
     fn clock(&mut self, ty: TypeId) -> Term {
@@ -195,7 +195,7 @@ impl<'a> Executor<'a> {
     }
 
     fn external(&mut self, frame: &mut Frame<'a>, flow: &mut Flow, external: &External) {
-        let cause = Cause::Missing(external.name.clone());
+        let cause = Imprecision::Missing(external.name.clone());
         for &place in &external.places {
             let target = self.target(frame, flow, place);
             self.forget_target(&mut flow.memory, &target, &cause);

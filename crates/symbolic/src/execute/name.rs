@@ -2,7 +2,7 @@
 
 use scanproof_model::{Owner, SectionKind, Storage, Type, VarId};
 
-use super::cell::Step;
+use super::cell::Selector;
 use super::{Cell, Cells};
 
 impl Cells<'_> {
@@ -34,18 +34,18 @@ impl Cells<'_> {
     fn spell(&self, cell: Cell, word: fn(&str) -> String) -> String {
         let parent = self.parent(cell).filter(|&parent| Some(parent) != self.instance);
         match (self.step(cell), parent) {
-            (&Step::Variable(variable), None) => self.spell_root(variable, word),
-            (&Step::Variable(field), Some(parent)) => {
+            (&Selector::Variable(variable), None) => self.spell_root(variable, word),
+            (&Selector::Variable(field), Some(parent)) => {
                 format!("{}.{}", self.spell(parent, word), word(self.model.variable(field).name.as_str()))
             }
-            (Step::Index(index), Some(parent)) => {
+            (Selector::Index(index), Some(parent)) => {
                 let array = self.spell(parent, word);
                 match (self.parent(parent).map(|outer| self.model.ty(self.ty(outer))), array.strip_suffix(']')) {
                     (Some(Type::Array { continues: true, .. }), Some(open)) => format!("{open}, {index}]"),
                     _ => format!("{array}[{index}]"),
                 }
             }
-            (Step::Direct(address), _) => address.text.to_string(),
+            (Selector::Direct(address), _) => address.text.to_string(),
             _ => "THIS^".to_owned(),
         }
     }

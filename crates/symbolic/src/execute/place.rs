@@ -4,10 +4,10 @@ use scanproof_base::Name;
 use scanproof_ir::{PlaceId, Projection, Root};
 use scanproof_model::{Repr, SectionKind, Storage, Type, TypeId, VarId};
 
-use super::cell::Step;
+use super::cell::Selector;
 use super::control::Frame;
 use super::{Cell, Executor, Flow};
-use crate::term::{Cause, Kind, Range, Symbol, Term};
+use crate::term::{Imprecision, Kind, Range, Symbol, Term};
 
 /// The most cells that one access with a computed index chooses from, and that one copy spells out.
 pub(super) const FOLLOWED_CELLS: usize = 256;
@@ -24,7 +24,7 @@ pub(super) enum Target {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Spot {
-    pub cause: Cause,
+    pub cause: Imprecision,
     /// It lies within these.
     pub regions: Vec<Cell>,
     way: Vec<Turn>,
@@ -42,7 +42,7 @@ impl Target {
         Self::Cells(vec![(Term::TRUE, cell)])
     }
 
-    fn lost(cause: Cause, cases: &[(Term, Cell)], turn: Turn) -> Self {
+    fn lost(cause: Imprecision, cases: &[(Term, Cell)], turn: Turn) -> Self {
         let way = cases.iter().map(|&(condition, _)| Turn::Value(condition)).chain([turn]).collect();
         Self::Lost(Spot { cause, regions: cases.iter().map(|&(_, cell)| cell).collect(), way })
     }
@@ -63,9 +63,10 @@ impl<'a> Executor<'a> {
                     let (offset, width) = (u32::from(index) * u32::from(width), width.into());
                     (Target::Slice { of: Box::new(target), ty, offset, width }, TypeId::LWORD)
                 }
-                Projection::Missing(ref name) => {
-                    (Self::turn(target, Cause::Missing(name.clone()), Turn::Missing(name.clone())), TypeId::UNKNOWN)
-                }
+                Projection::Missing(ref name) => (
+                    Self::turn(target, Imprecision::Missing(name.clone()), Turn::Missing(name.clone())),
+                    TypeId::UNKNOWN,
+                ),
             };
         }
         target
@@ -78,19 +79,26 @@ impl<'a> Executor<'a> {
                 let address = self.scalar(frame, flow, address);
                 let cases = self.pointees(address, ty, &mut { FOLLOWED_CELLS });
                 return (
-                    cases.map_or_else(|| Target::lost(Cause::Pointer, &[], Turn::Value(address)), Target::Cells),
+                    cases.map_or_else(|| Target::lost(Imprecision::Pointer, &[], Turn::Value(address)), Target::Cells),
                     ty,
                 );
             }
             (&Root::Local(local), _) => {
                 let ty = frame.body.locals[local.index()].ty;
-                self.cells.find(None, Step::Local(frame.scope, local, ty), ty)
+                self.cells.find(None, Selector::Local(frame.scope, local, ty), ty)
             }
-            (Root::Direct(address), _) => self.cells.find(None, Step::Direct(address.clone()), address.natural_type()),
+            (Root::Direct(address), _) => {
+                self.cells.find(None, Selector::Direct(address.clone()), address.natural_type())
+            }
             (Root::This, Some(this)) => this,
-            (Root::This, None) => return (Target::lost(Cause::Pointer, &[], Turn::Value(Term::TRUE)), TypeId::UNKNOWN),
+            (Root::This, None) => {
+                return (Target::lost(Imprecision::Pointer, &[], Turn::Value(Term::TRUE)), TypeId::UNKNOWN);
+            }
             (Root::Missing(name), _) => {
-                return (Target::lost(Cause::Missing(name.clone()), &[], Turn::Missing(name.clone())), TypeId::UNKNOWN);
+                return (
+                    Target::lost(Imprecision::Missing(name.clone()), &[], Turn::Missing(name.clone())),
+                    TypeId::UNKNOWN,
+                );
             }
         };
         (Target::of(cell), self.cells.ty(cell))
@@ -105,7 +113,11 @@ impl<'a> Executor<'a> {
         // An in-out that an earlier call bound may stand for anything. Those of the subject are its caller's.
         let unbound = variable.section == SectionKind::InOut && parent.is_some() && parent != self.cells.instance;
         if unbound || (variable.storage == Storage::Member && this.is_none()) {
-            return Target::lost(Cause::Pointer, &Vec::from_iter(parent.map(|it| (Term::TRUE, it))), Turn::Field(id));
+            return Target::lost(
+                Imprecision::Pointer,
+                &Vec::from_iter(parent.map(|it| (Term::TRUE, it))),
+                Turn::Field(id),
+            );
         }
         Target::of(self.cells.variable(parent, id))
     }
@@ -115,12 +127,12 @@ impl<'a> Executor<'a> {
             Target::Cells(cases) if self.model.variable(field).section != SectionKind::InOut => Target::Cells(
                 cases.into_iter().map(|(when, cell)| (when, self.cells.variable(Some(cell), field))).collect(),
             ),
-            _ => Self::turn(target, Cause::Pointer, Turn::Field(field)),
+            _ => Self::turn(target, Imprecision::Pointer, Turn::Field(field)),
         }
     }
 
     /// Goes on from a target in a way that is not followed.
-    fn turn(target: Target, cause: Cause, turn: Turn) -> Target {
+    fn turn(target: Target, cause: Imprecision, turn: Turn) -> Target {
         match target {
             Target::Cells(cases) => Target::lost(cause, &cases, turn),
             Target::Slice { of, .. } => Self::turn(*of, cause, turn),
@@ -139,24 +151,24 @@ impl<'a> Executor<'a> {
             declared
         };
         let &Type::Array { bounds, element, .. } = self.model.ty(ty) else {
-            return (Self::turn(array, Cause::Type, Turn::Value(index)), TypeId::UNKNOWN);
+            return (Self::turn(array, Imprecision::Type, Turn::Value(index)), TypeId::UNKNOWN);
         };
         let (Target::Cells(cases), Some(bounds), true) = (&array, bounds, self.terms.is_integer(index)) else {
-            return (Self::turn(array, Cause::Type, Turn::Value(index)), element);
+            return (Self::turn(array, Imprecision::Type, Turn::Value(index)), element);
         };
         let Some(range) = self.terms.range(index).meet(Range { low: bounds.low.into(), high: bounds.high.into() })
         else {
             return (Target::Cells(Vec::new()), element);
         };
         if (range.high - range.low + 1) * cases.len() as i128 > FOLLOWED_CELLS as i128 {
-            return (Self::turn(array, Cause::LargeArray, Turn::Value(index)), element);
+            return (Self::turn(array, Imprecision::LargeArray, Turn::Value(index)), element);
         }
         let mut elements = Vec::new();
         for (&(outer, cell), at) in cases.iter().flat_map(|case| (range.low..=range.high).map(move |at| (case, at))) {
             let picks = self.terms.within(index, Range::single(at));
             let condition = self.terms.and(outer, picks);
             if condition != Term::FALSE {
-                elements.push((condition, self.cells.find(Some(cell), Step::Index(at as i64), element)));
+                elements.push((condition, self.cells.find(Some(cell), Selector::Index(at as i64), element)));
             }
         }
         self.budget.charge(elements.len() as u64);
@@ -194,7 +206,7 @@ impl<'a> Executor<'a> {
             Target::Cells(cases) if self.model.repr(ty) == Repr::Address => {
                 self.pick(cases, ty, |this, cell| this.terms.symbol(Symbol::Address(cell), TypeId::POINTER, set))
             }
-            _ => self.terms.unknown(ty, Cause::Pointer),
+            _ => self.terms.unknown(ty, Imprecision::Pointer),
         }
     }
 }

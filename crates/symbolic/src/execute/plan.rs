@@ -5,7 +5,7 @@ use scanproof_dataflow::strong_components;
 use scanproof_ir::{BlockId, Body, Operand, Temp};
 
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct BlockOrder {
     pub order: Vec<BlockId>,
     /// By `BlockId`.
     pub positions: Vec<usize>,
@@ -17,7 +17,7 @@ pub(super) struct Plan {
     pub escaping: FxHashSet<Temp>,
 }
 
-impl Plan {
+impl BlockOrder {
     pub fn new(body: &Body) -> Self {
         let mut plan = Self { positions: vec![usize::MAX; body.blocks.len()], ..Self::default() };
         plan.lay_out(body, &body.reverse_postorder(), false);

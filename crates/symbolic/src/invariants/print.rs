@@ -11,7 +11,7 @@ use scanproof_model::{Repr, Type, TypeId, Value};
 
 use super::{EXPRESSION_SIZE, Obstacle};
 use crate::execute::Cells;
-use crate::term::{Cause, Kind, Range, Symbol, Term, Terms};
+use crate::term::{Imprecision, Kind, Range, Symbol, Term, Terms};
 use text::{Binding, Text, infix, operation, prefix};
 
 pub(super) struct Printer<'p> {
@@ -61,9 +61,9 @@ impl<'p> Printer<'p> {
         match self.terms.kind(term) {
             Kind::Constant(value) => self.literal(value, ty),
             // The name of a reference stands for what it refers to.
-            _ if matches!(self.terms.model.ty(ty), Type::Reference(_)) => Err(Obstacle::Unknown(Cause::Pointer)),
+            _ if matches!(self.terms.model.ty(ty), Type::Reference(_)) => Err(Obstacle::Unknown(Imprecision::Pointer)),
             Kind::Symbol(Symbol::Start(cell)) if !self.cells.can_be_named(*cell) => {
-                Err(Obstacle::Unknown(Cause::Unnamed))
+                Err(Obstacle::Unknown(Imprecision::Unnamed))
             }
             Kind::Symbol(Symbol::Start(cell)) => Ok(Text::new(self.cells.code(*cell), Binding::Atom, ty)),
             Kind::Symbol(Symbol::Address(cell)) => {
@@ -71,7 +71,7 @@ impl<'p> Printer<'p> {
             }
             Kind::Symbol(Symbol::Unknown(_, cause)) => Err(Obstacle::Unknown(cause.clone())),
             Kind::Symbol(Symbol::Clock | Symbol::ClockFraction) | Kind::Overflows(..) => {
-                Err(Obstacle::Unknown(Cause::Type))
+                Err(Obstacle::Unknown(Imprecision::Type))
             }
             &Kind::Choice([condition, then, otherwise]) => Ok(Text::call(
                 "SEL",

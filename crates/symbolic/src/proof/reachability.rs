@@ -46,7 +46,7 @@ fn next_bits(system: &System, cube: &Cube) -> Vec<Bit> {
 }
 
 /// The cubes that are out of reach within as many steps as the frame's level, and no further as far as is known.
-struct Frame {
+struct Level {
     switch: Bit,
     blocked: Vec<Cube>,
 }
@@ -59,7 +59,7 @@ struct Search<'s> {
     lifter: Solver,
     inputs: Vec<Bit>,
     /// Level 0 stands for the initial states and blocks nothing.
-    frames: Vec<Frame>,
+    frames: Vec<Level>,
 }
 
 impl<'s> Search<'s> {
@@ -78,7 +78,7 @@ impl<'s> Search<'s> {
     fn run(mut self) -> Result<Option<Vec<Cube>>, Spent> {
         loop {
             let (level, bad) = (self.frames.len(), self.system.bad);
-            self.frames.push(Frame { switch: self.system.circuit_mut().input(), blocked: Vec::new() });
+            self.frames.push(Level { switch: self.system.circuit_mut().input(), blocked: Vec::new() });
             if let Some(settled) = self.propagate()? {
                 return Ok(Some(self.frames.split_off(settled).into_iter().flat_map(|frame| frame.blocked).collect()));
             }

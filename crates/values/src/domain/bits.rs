@@ -24,11 +24,11 @@ impl KnownBits {
     }
 
     pub fn of_congruence(congruence: Congruence) -> Self {
-        Self::of_masked(congruence.anchor, low_mask(congruence.step.trailing_zeros()))
+        Self::of_masked(congruence.anchor, low_mask(congruence.stride.trailing_zeros()))
     }
 
     pub fn congruence(self) -> Congruence {
-        Congruence { anchor: self.ones.into(), step: 1 << (self.zeros | self.ones).trailing_ones().min(63) }
+        Congruence { anchor: self.ones.into(), stride: 1 << (self.zeros | self.ones).trailing_ones().min(63) }
     }
 
     /// The bounds of a value that is known to lie in `0..2^64`.

@@ -15,7 +15,7 @@ pub(super) type Members = SmallVec<[i128; 16]>;
 pub(crate) struct Int {
     interval: Interval,
     /// Between neighbouring values, counted from the low end; 0 for a constant.
-    step: u64,
+    stride: u64,
     /// Only what bit operators found, so that arithmetic does not pay for it.
     bits: KnownBits,
     holes: Holes,
@@ -23,7 +23,7 @@ pub(crate) struct Int {
 
 impl From<Interval> for Int {
     fn from(interval: Interval) -> Self {
-        Self { interval, step: (interval.low != interval.high).into(), bits: KnownBits::NONE, holes: Holes::None }
+        Self { interval, stride: (interval.low != interval.high).into(), bits: KnownBits::NONE, holes: Holes::None }
     }
 }
 
@@ -46,8 +46,8 @@ impl Int {
         values.sort_unstable();
         values.dedup();
         let interval = Interval { low: *values.first()?, high: *values.last()? };
-        let step = values.iter().map(|&anchor| Congruence { anchor, step: 0 }).reduce(Congruence::join)?.step;
-        let mut int = Self { step, ..interval.into() };
+        let stride = values.iter().map(|&anchor| Congruence { anchor, stride: 0 }).reduce(Congruence::join)?.stride;
+        let mut int = Self { stride, ..interval.into() };
         if int.count() > values.len() as u128 {
             int.holes = if values.len() <= MAX_MEMBERS && Interval::of(IntType::signed(64)).includes(interval) {
                 Holes::AllBut(values.iter().map(|&value| value as i64).collect())
@@ -82,7 +82,7 @@ impl Int {
             return bits.contains(value).then(|| Self::constant(value));
         }
         let holes = Holes::zero_if(nonzero && interval.contains(0) && congruence.contains(0));
-        Some(Self { interval, step: congruence.step, bits, holes })
+        Some(Self { interval, stride: congruence.stride, bits, holes })
     }
 
     #[inline]
@@ -96,13 +96,13 @@ impl Int {
     }
 
     #[inline]
-    pub fn step(&self) -> u64 {
-        self.step
+    pub fn stride(&self) -> u64 {
+        self.stride
     }
 
     #[inline]
     pub(super) fn congruence(&self) -> Congruence {
-        Congruence { anchor: self.interval.low, step: self.step }
+        Congruence { anchor: self.interval.low, stride: self.stride }
     }
 
     /// All that the parts together say about the bits.
@@ -129,8 +129,8 @@ impl Int {
         let span = self.interval.high.abs_diff(self.interval.low);
         match self.holes.members() {
             Some(members) => members.len() as u128,
-            None if self.step <= 1 => span + 1,
-            None => span / u128::from(self.step) + 1,
+            None if self.stride <= 1 => span + 1,
+            None => span / u128::from(self.stride) + 1,
         }
     }
 
@@ -140,7 +140,7 @@ impl Int {
         (count <= limit as u128).then(|| match self.holes.members() {
             Some(members) => members.iter().map(|&member| member.into()).collect(),
             None => (0..count as i128)
-                .map(|index| self.interval.low + index * i128::from(self.step))
+                .map(|index| self.interval.low + index * i128::from(self.stride))
                 .filter(|&value| self.bits.contains(value) && self.holes.admits(value))
                 .collect(),
         })
@@ -156,7 +156,7 @@ impl Int {
 
     #[inline]
     pub(super) fn is_plain(&self) -> bool {
-        self.step <= 1 && self.bits == KnownBits::NONE && matches!(self.holes, Holes::None)
+        self.stride <= 1 && self.bits == KnownBits::NONE && matches!(self.holes, Holes::None)
     }
 
     pub fn includes(&self, other: &Self) -> bool {

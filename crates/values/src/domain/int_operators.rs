@@ -225,7 +225,7 @@ impl Int {
 
     /// Its values that leave this remainder.
     pub fn with_remainder(&self, remainder: i128, modulus: u64) -> Option<Self> {
-        let congruence = Congruence { anchor: remainder, step: modulus };
+        let congruence = Congruence { anchor: remainder, stride: modulus };
         self.meet(&Self::reduce(self.interval(), congruence, KnownBits::NONE, remainder != 0)?)
     }
 }

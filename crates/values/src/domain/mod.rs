@@ -5,7 +5,7 @@ mod congruence;
 mod holes;
 mod interval;
 
-mod estimate;
+mod abstract_value;
 mod int;
 mod int_operators;
 mod operators;
@@ -16,11 +16,11 @@ mod real_operators;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use estimate::{Estimate, Threshold};
+pub(crate) use abstract_value::{AbstractValue, Threshold};
 pub(crate) use int::Int;
 pub(crate) use interval::Interval;
 pub use origin::Cause;
-pub(crate) use origin::{Origin, Source};
+pub(crate) use origin::{BoundOrigin, Source};
 pub use range::Range;
 pub(crate) use range::{Set, int_format};
 pub(crate) use real::Real;

@@ -13,6 +13,8 @@ pub enum Cause {
     LoopCounter,
     /// An input, a located variable or a global.
     Outside,
+    /// Calls that differ in several arguments were joined, and their extremes need not occur together.
+    MixedCalls,
     /// The search for a fixpoint gave the bound up.
     Widened,
     /// Only an overflow leads there.
@@ -26,18 +28,24 @@ pub enum Cause {
 }
 
 impl Cause {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 11] = [
         Self::Own,
         Self::Initial,
         Self::Counter,
         Self::LoopCounter,
         Self::Outside,
+        Self::MixedCalls,
         Self::Widened,
         Self::Wrapped,
         Self::Call,
         Self::Untracked,
         Self::Missing,
     ];
+
+    /// The bound comes from a join that a refinement might avoid.
+    pub(crate) fn is_from_join(self) -> bool {
+        matches!(self, Self::MixedCalls | Self::Widened)
+    }
 
     /// The true values may be any part of the range, so not even a guard shows that a bound is reached.
     #[inline]
@@ -50,28 +58,28 @@ impl Cause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Source {
     None,
-    Step(u32),
+    Point(u32),
     Cell(u32),
 }
 
 /// A cause and its source, packed because every value has three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Origin(u32);
+pub(crate) struct BoundOrigin(u32);
 
 const CAUSE_BITS: u32 = 4;
 
-impl From<Cause> for Origin {
+impl From<Cause> for BoundOrigin {
     fn from(cause: Cause) -> Self {
         Self(cause as u32)
     }
 }
 
-impl Origin {
+impl BoundOrigin {
     #[inline]
     pub fn new(cause: Cause, source: Source) -> Self {
         let number = match source {
             Source::None => 0,
-            Source::Step(step) => 2 * step + 1,
+            Source::Point(point) => 2 * point + 1,
             Source::Cell(cell) => 2 * cell + 2,
         };
         Self(number << CAUSE_BITS | cause as u32)
@@ -86,7 +94,7 @@ impl Origin {
     pub fn source(self) -> Source {
         match self.0 >> CAUSE_BITS {
             0 => Source::None,
-            number if number % 2 == 1 => Source::Step(number / 2),
+            number if number % 2 == 1 => Source::Point(number / 2),
             number => Source::Cell(number / 2 - 1),
         }
     }

@@ -230,7 +230,7 @@ impl Range {
             .to_owned();
         };
         let is_named = matches!(model.ty(ty), Type::Bool | Type::Enum(_));
-        let is_sparse = self.int().is_some_and(|int| int.is_listed() || int.step() > 1);
+        let is_sparse = self.int().is_some_and(|int| int.is_listed() || int.stride() > 1);
         if let Some([others @ .., last]) = self.values(repr, MAX_SPELLED).as_deref()
             && !others.is_empty()
             && (is_named || is_sparse)
@@ -241,8 +241,8 @@ impl Range {
             return "any".to_owned();
         }
         let mut text = if self.is_constant() { spell(&low) } else { format!("{}..{}", spell(&low), spell(&high)) };
-        if let Some(step) = self.int().map(Int::step).filter(|&step| step > 1) {
-            text += &format!(" in steps of {step}");
+        if let Some(stride) = self.int().map(Int::stride).filter(|&stride| stride > 1) {
+            text += &format!(" in steps of {stride}");
         } else if self.ends().0 < 0.0 && self.ends().1 > 0.0 && !self.contains_zero() {
             text += " but not 0";
         }

@@ -6,7 +6,7 @@ use scanproof_ir::{MathFunction, Operator, Program, Rounding, eval};
 use scanproof_model::{Model, Repr, TypeId, Value};
 use scanproof_testkit::Compiled;
 
-use super::{Cause, Estimate, Int, Interval, Range, Real, Threshold, int_format};
+use super::{AbstractValue, Cause, Int, Interval, Range, Real, Threshold, int_format};
 
 const COMPARISONS: [scanproof_ir::Comparison; 6] = [Eq, Ne, Lt, Le, Gt, Ge];
 
@@ -207,8 +207,8 @@ fn a_guard_keeps_every_value_that_can_pass_it() {
 fn widening_covers_both_sides_and_soon_stops() {
     let thresholds = [-3.0, 7.0, 100.0].map(|value| Threshold { value, origin: Cause::Own.into() });
     for_samples(100, &[&[TypeId::SINT; 60], &[TypeId::ULINT; 60], &[TypeId::REAL; 60]], |model, samples, ty| {
-        let (mut held, mut growths) = (Estimate::new(samples[0].range.clone(), Cause::Own), 0);
-        for next in samples.iter().map(|it| Estimate::new(it.range.clone(), Cause::Own)) {
+        let (mut held, mut growths) = (AbstractValue::new(samples[0].range.clone(), Cause::Own), 0);
+        for next in samples.iter().map(|it| AbstractValue::new(it.range.clone(), Cause::Own)) {
             if !held.range.includes(&next.range) {
                 let widened = held.widen(&next, model.repr(ty), &thresholds, Cause::Widened.into());
                 assert!(

@@ -15,8 +15,6 @@ use crate::domain::Cause;
 use crate::state::Cell;
 use crate::{Summary, family};
 
-const MAX_CALL_DEPTH: usize = 24;
-
 pub(crate) struct CallPlan {
     /// What runs, as far as that is known.
     pub callee: PouId,
@@ -40,7 +38,7 @@ pub(crate) struct CallPlan {
 impl Plan<'_> {
     pub(super) fn plan_call(&mut self, id: FrameId, at: InstrId, call: &Call) {
         let frame = self.frame(id);
-        let (step, base) = (frame.step(at), Base::of_receiver(self.model, frame.body, call));
+        let (point, base) = (frame.point(at), Base::of_receiver(self.model, frame.body, call));
         let location = call.receiver.map(|place| frame.location(place).clone());
         let receiver = location.as_ref().map(|it| it.cell);
         let block = receiver.and_then(|cell| match *self.model.ty(self.cells[cell].ty) {
@@ -72,7 +70,9 @@ impl Plan<'_> {
             _ => plan.unknown = Cause::Missing,
         }
         let body = body.filter(|_| plan.unknown != Cause::Missing);
-        if base == Base::This {
+        if self.following == Following::None {
+            self.plan_inputs(&mut plan);
+        } else if base == Base::This {
             plan.entered = body.and_then(|body| self.enter(id, at, call, body, &mut plan));
             plan.reach = Reach::MidCycle;
             plan.targets = if plan.entered.is_none() { runs } else { Vec::new() };
@@ -83,7 +83,7 @@ impl Plan<'_> {
                 plan.entered = self.enter(id, at, call, body, &mut plan);
             }
         }
-        self.calls.insert(step, plan);
+        self.calls.insert(point, plan);
     }
 
     /// Each family that the receiver may belong to, with what the call runs there.
@@ -123,15 +123,21 @@ impl Plan<'_> {
                 continue;
             }
             let summary = values.summary(block);
-            if summary.has_open_checks && self.model.pou(block).origin == Origin::Project {
+            if summary.has_alarms && self.model.pou(block).origin == Origin::Project {
                 plan.targets.push((block, callee));
             }
             plan.summary = Some(summary).filter(|_| is_known && is_single && block == family);
         }
-        if let Some(receiver) = plan.receiver.filter(|_| !plan.targets.is_empty()) {
+        if !plan.targets.is_empty() {
+            self.plan_inputs(plan);
+        }
+    }
+
+    fn plan_inputs(&mut self, plan: &mut CallPlan) {
+        if let Some(receiver) = plan.receiver {
             let fields = self.model.fields(self.cells[receiver].ty).iter().copied();
             let inputs = fields.filter(|&it| self.model.variable(it).section == SectionKind::Input);
-            plan.inputs = inputs.map(|it| (it, self.cells.field(values, receiver, it))).collect();
+            plan.inputs = inputs.map(|it| (it, self.cells.field(self.values, receiver, it))).collect();
         }
     }
 
@@ -159,7 +165,7 @@ impl<'a> Plan<'a> {
     fn enter(&mut self, id: FrameId, at: InstrId, call: &Call, body: &'a Body, plan: &mut CallPlan) -> Option<FrameId> {
         let caller = self.frame(id);
         let mut stack = std::iter::successors(Some(caller), |it| Some(self.locate(it.caller?).0)).enumerate();
-        if stack.any(|(depth, it)| it.body.pou == body.pou || depth == MAX_CALL_DEPTH) {
+        if stack.any(|(depth, it)| it.body.pou == body.pou || depth == self.limits.call_depth) {
             return None;
         }
         let is_own = plan.base == Base::This;
@@ -172,14 +178,22 @@ impl<'a> Plan<'a> {
             let Location { cell, indexes, bits: None, address: None } = caller.location(place) else { return None };
             let parameter = family::corresponding(self.model, call.callee, body.pou, parameter)?;
             let is_direct = !matches!(caller.body.place(place).root, Root::Missing(_));
-            (indexes.is_empty() && is_direct).then(|| scope.bindings.insert(0, (parameter, *cell)))?;
+            if !indexes.is_empty() || !is_direct {
+                return None;
+            }
+            scope.bindings.insert(0, (parameter, *cell));
         }
         let inputs = call.inputs.iter().map(|&(it, _)| family::corresponding(self.model, call.callee, body.pou, it));
         let inputs = inputs.collect::<Option<Vec<_>>>()?;
-        let step = caller.step(at);
+        let point = caller.point(at);
         let budget = if role == Role::Own { &mut self.own_budget } else { &mut self.foreign_budget };
-        *budget = budget.checked_sub(body.instructions.len() + 1)?;
-        let callee = self.add_frame(body, Some(step), role, scope);
+        let Some(rest) = budget.checked_sub(body.instructions.len() as u64 + 1) else {
+            let limit = if role == Role::Own { "own_calls" } else { "foreign_calls" };
+            tracing::debug!(limit, callee = self.model.pou(body.pou).name.as_str(), "the call is not entered");
+            return None;
+        };
+        *budget = rest;
+        let callee = self.add_frame(body, Some(point), role, scope);
         let scope = self.frame(callee).scope.clone();
         for (parameter, &(_, value)) in inputs.into_iter().zip(&call.inputs) {
             let cell = self.variable_cell(callee, &scope, body.pou, parameter);
@@ -196,12 +210,12 @@ impl<'a> Plan<'a> {
         let summarized = calls.values().filter(|it| it.entered.is_none());
         let unfollowed: FxHashSet<_> = summarized.filter_map(|it| it.receiver).collect();
         let mut known = FxHashMap::default();
-        let mut steps: Vec<_> = calls.keys().copied().collect();
-        steps.sort_unstable();
-        for step in steps {
-            let Some(call) = calls.get_mut(&step) else { continue };
+        let mut points: Vec<_> = calls.keys().copied().collect();
+        points.sort_unstable();
+        for point in points {
+            let Some(call) = calls.get_mut(&point) else { continue };
             if call.entered.is_none() {
-                let caller = self.locate(step).0;
+                let caller = self.locate(point).0;
                 let key = (call.callee, call.base, (call.base == Base::This).then_some(caller.id));
                 let clobbered = known.entry(key).or_insert_with(|| self.clobbered(call, &caller.scope));
                 call.clobbered = Rc::clone(clobbered);

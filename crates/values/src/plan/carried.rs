@@ -4,9 +4,6 @@ use scanproof_ir::{BlockId, Op};
 
 use super::{Cells, Frame, FrameId, Plan};
 
-/// How many blocks after a store its loads may lie, to be seen as following it on every path.
-const MAX_REACH: u32 = 32;
-
 #[derive(Clone, Copy)]
 enum Use {
     None,
@@ -36,7 +33,7 @@ impl Plan<'_> {
             Use::Stored { frame, first, last } => {
                 let between = &entrances[frame.index()][first.index() + 1..last.index() + 1];
                 let reach = between.iter().map(|it| it.1).fold(last, BlockId::max);
-                reach.0 - first.0 > MAX_REACH
+                reach.0 - first.0 > self.limits.store_reach
                     || entrances[frame.index()][first.index() + 1..reach.index() + 1]
                         .iter()
                         .any(|it| it.0 < first || it.1 > reach)
@@ -57,7 +54,9 @@ impl Plan<'_> {
             Op::Load { place, .. } if self.cells[frame.location(place).cell].is_leaf() => {
                 let used = &mut uses[frame.location(place).cell.index()];
                 *used = match *used {
-                    Use::Stored { frame: same, first, .. } if same == frame.id && block.0 - first.0 <= MAX_REACH => {
+                    Use::Stored { frame: same, first, .. }
+                        if same == frame.id && block.0 - first.0 <= self.limits.store_reach =>
+                    {
                         Use::Stored { frame: same, first, last: block }
                     }
                     _ => Use::Carried,

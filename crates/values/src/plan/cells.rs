@@ -182,10 +182,23 @@ impl Cells {
             it.is_mutable() && (it.traits.floating || it.traits.escaped || (it.traits.bound && has_in_outs))
         };
         if self.all.iter().filter(is_alias).count() > limit {
+            tracing::debug!(limit = "alias_work", "shared memory is not tracked");
             for CellInfo { traits, .. } in self.all.iter_mut().filter(|it| !it.traits.fixed) {
                 if traits.floating || traits.escaped || traits.bound || traits.located || traits.named_twice {
                     traits.untracked.get_or_insert(Cause::Untracked);
                 }
+            }
+        }
+    }
+
+    /// Takes what other tasks and missing libraries hold to stay the same while the code does not write it. That is
+    /// not sound, and serves only to set aside paths that nobody would think possible.
+    pub fn assume_steady(&mut self) {
+        for CellInfo { traits, .. } in &mut self.all {
+            traits.volatile = false;
+            if traits.untracked == Some(Cause::Missing) {
+                traits.untracked = None;
+                traits.lasts = true;
             }
         }
     }

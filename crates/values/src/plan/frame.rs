@@ -8,7 +8,8 @@ use scanproof_ir::{BlockId, Body, InstrId, Op, Operand, Place, PlaceId, Projecti
 use scanproof_model::{Origin, PouId, PouKind, Repr, Storage, VarId};
 use smallvec::SmallVec;
 
-use super::{Cells, Link, Plan};
+use super::{Cells, Extent, Link, Plan};
+use crate::Limits;
 use crate::state::Cell;
 
 define_id!(FrameId);
@@ -44,11 +45,11 @@ pub(crate) struct Scope {
 pub(crate) struct Frame<'a> {
     pub id: FrameId,
     pub body: &'a Body,
-    /// The step that calls it.
+    /// The point that calls it.
     pub caller: Option<u32>,
     pub role: Role,
     pub scope: Scope,
-    pub first_step: u32,
+    pub first_point: u32,
     pub first_temp: u32,
     pub first_block: u32,
     /// By `PlaceId`.
@@ -67,8 +68,8 @@ pub(crate) struct Frame<'a> {
 
 impl Frame<'_> {
     #[inline]
-    pub fn step(&self, instruction: InstrId) -> u32 {
-        self.first_step + instruction.0
+    pub fn point(&self, instruction: InstrId) -> u32 {
+        self.first_point + instruction.0
     }
 
     #[inline]
@@ -96,13 +97,12 @@ impl Frame<'_> {
     }
 
     /// The place that an aggregate was loaded from, if it still holds that value at `user`.
-    pub fn aggregate_source(&self, value: Operand, user: InstrId) -> Option<&Location> {
-        const LOOKBACK: u32 = 64;
+    pub fn aggregate_source(&self, value: Operand, user: InstrId, limits: &Limits) -> Option<&Location> {
         let Operand::Temp(temp) = value else { return None };
         let load = self.body.definition(temp);
         let Op::Load { place, .. } = self.body.instruction(load).op else { return None };
         let writes = |op: &Op| matches!(op, Op::Store { .. } | Op::Call(_) | Op::External(_) | Op::Opaque);
-        let is_fresh = user.0.checked_sub(load.0).is_some_and(|distance| distance < LOOKBACK)
+        let is_fresh = user.0.checked_sub(load.0).is_some_and(|distance| distance < limits.copy_distance)
             && self.body.block_of(load) == self.body.block_of(user)
             && !self.body.instructions[load.index()..user.index()].iter().any(|it| writes(&it.op));
         is_fresh.then(|| self.location(place))
@@ -117,7 +117,7 @@ impl<'a> Plan<'a> {
 
     pub(super) fn add_frame(&mut self, body: &'a Body, caller: Option<u32>, role: Role, mut scope: Scope) -> FrameId {
         let (id, pou) = (FrameId::new(self.frames.len()), self.model.pou(body.pou));
-        let [first_step, first_temp, first_block] = self.extent();
+        let Extent { points: first_point, temps: first_temp, blocks: first_block } = self.extent();
         if !matches!(pou.kind, PouKind::Action | PouKind::Transition) || scope.owner.is_none() {
             scope.owner = Some(id);
         }
@@ -136,7 +136,7 @@ impl<'a> Plan<'a> {
             caller,
             role: if pou.origin == Origin::Standard && caller.is_some() { Role::Standard } else { role },
             scope,
-            first_step,
+            first_point,
             first_temp,
             first_block,
             locations,
@@ -162,10 +162,11 @@ impl<'a> Plan<'a> {
     pub(super) fn plan_copy(&mut self, frame: FrameId, at: InstrId, target: Cell, value: Operand) {
         let frame = &self.frames[frame.index()];
         if self.cells[target].repr == Repr::Aggregate
-            && let Some(source) =
-                frame.aggregate_source(value, at).filter(|it| self.cells[it.cell].ty == self.cells[target].ty)
+            && let Some(source) = frame
+                .aggregate_source(value, at, self.limits)
+                .filter(|it| self.cells[it.cell].ty == self.cells[target].ty)
         {
-            self.pending_copies.push((frame.step(at), target, source.cell));
+            self.pending_copies.push((frame.point(at), target, source.cell));
         }
     }
 
@@ -235,7 +236,8 @@ impl<'a> Plan<'a> {
                 let in_places = instruction.op.places().into_iter().flat_map(|place| body.place(place).operands());
                 let used = instruction.op.operands().into_iter().chain(in_places).filter_map(as_temp);
                 used.filter(|temp| stretch_of[temp.index()] != stretch).for_each(&mut keep);
-                let is_entered = matches!(instruction.op, Op::Call(_)) && self.calls[&frame.step(at)].entered.is_some();
+                let is_entered =
+                    matches!(instruction.op, Op::Call(_)) && self.calls[&frame.point(at)].entered.is_some();
                 instruction.op.results().into_iter().for_each(|temp| stretch_of[temp.index()] = stretch);
                 stretch += u32::from(is_entered);
             }

@@ -8,10 +8,6 @@ use super::{Cells, Frame, Plan};
 use crate::family;
 use crate::state::Cell;
 
-/// How many operands of a condition, and how many of the conditions around a store, are looked at.
-const MAX_OPERANDS: usize = 12;
-const MAX_GUARDS: usize = 3;
-
 /// A branch, for as long as the walk is inside the code that it guards.
 struct Guard {
     end: u32,
@@ -32,11 +28,11 @@ impl Plan<'_> {
                 while let Some(guard) = guards.pop_if(|it| it.end <= block.0) {
                     let leads = |it: &Cell| {
                         guard.read.contains(it)
-                            && self.hints.of(*it).computed_stores == 1
+                            && self.pre_analysis.of(*it).computed_stores == 1
                             && self.cells[*it].repr != Repr::Bool
                     };
                     if let Some(leader) = guard.computed.iter().copied().find(leads) {
-                        let is_reset = |it: Cell| self.hints.of(it).constants.is_some();
+                        let is_reset = |it: Cell| self.pre_analysis.of(it).constants.is_some();
                         held_back.extend(
                             guard.computed.iter().filter(|&&it| it != leader && (is_reset(it) || !is_reset(leader))),
                         );
@@ -48,11 +44,11 @@ impl Plan<'_> {
                         guards
                             .iter_mut()
                             .rev()
-                            .take(MAX_GUARDS)
+                            .take(self.limits.guards)
                             .for_each(|it| it.computed.push(frame.location(place).cell));
                         continue;
                     };
-                    let (cell, mut around) = (frame.location(place).cell, guards.iter().rev().take(MAX_GUARDS));
+                    let (cell, mut around) = (frame.location(place).cell, guards.iter().rev().take(self.limits.guards));
                     match frame.body.constant(id) {
                         Value::Bool(false) if around.any(|it| it.read.contains(&cell)) => commands.push(cell),
                         Value::Int(_) if around.any(|it| it.is_timed) => held_back.push(cell),
@@ -64,10 +60,10 @@ impl Plan<'_> {
                 }
             }
         }
-        held_back.into_iter().for_each(|cell| self.hints.cells[cell.index()].is_held_back = true);
+        held_back.into_iter().for_each(|cell| self.pre_analysis.cells[cell.index()].is_held_back = true);
         for cell in commands {
-            let (info, hints) = (&self.cells[cell], self.hints.of(cell));
-            let is_only_cleared = !hints.is_computed() && hints.constants.as_ref().is_some_and(|it| it.is_constant());
+            let (info, uses) = (&self.cells[cell], self.pre_analysis.of(cell));
+            let is_only_cleared = !uses.is_computed() && uses.constants.as_ref().is_some_and(|it| it.is_constant());
             let starts_clear = || self.initial_value(cell, &[]).range.as_integer() == Some(0);
             if info.root == Cells::THIS
                 && info.repr == Repr::Bool
@@ -88,7 +84,7 @@ impl Plan<'_> {
     fn guard(&self, frame: &Frame<'_>, condition: Operand, end: u32) -> Guard {
         let mut guard = Guard { end, read: SmallVec::new(), is_timed: false, computed: SmallVec::new() };
         let mut pending = SmallVec::<[Operand; 8]>::from_slice(&[condition]);
-        for _ in 0..MAX_OPERANDS {
+        for _ in 0..self.limits.guard_operands {
             let Some(operand) = pending.pop() else { break };
             let Operand::Temp(temp) = operand else { continue };
             match &frame.body.instruction(frame.body.definition(temp)).op {

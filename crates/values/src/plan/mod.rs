@@ -1,18 +1,20 @@
 //! What is worked out once before a run: which bodies it enters, and which cell each place stands for.
+//!
+//! A body that is entered at two calls has two frames. A *point* numbers one instruction in one frame.
 
 mod calls;
 mod carried;
 mod cells;
 mod frame;
-mod hints;
 mod idioms;
+mod pre_analysis;
 mod sharing;
 mod start;
 
 pub(crate) use calls::CallPlan;
 pub(crate) use cells::{CellInfo, Cells, Link};
 pub(crate) use frame::{Frame, FrameId, Location, Role};
-pub(crate) use hints::{Hints, Limit};
+pub(crate) use pre_analysis::{PreAnalysis, ThresholdSource};
 pub(crate) use sharing::Sharing;
 pub(crate) use start::free_value;
 
@@ -21,23 +23,22 @@ use scanproof_ir::InstrId;
 use scanproof_model::{Model, PouId, VarId};
 
 use crate::state::Cell;
-use crate::{Context, Values, family};
+use crate::{Budget, Context, Limits, Values, family};
 
-/// Instructions that may be planned for calls on the running instance, beyond a multiple of the family's own.
-const OWN_CALL_BUDGET: usize = 4_000;
-const OWN_CALL_FACTOR: usize = 4;
-/// Instructions that may be planned for calls of other POUs, where those are followed.
-const FOREIGN_CALL_BUDGET: usize = 2_000;
+/// How many program points, temporaries and blocks the frames of a plan have.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extent {
+    pub points: u32,
+    pub temps: u32,
+    pub blocks: u32,
+}
 
-const FOREIGN_CALL_FACTOR: usize = 2;
-
-/// Any instruction may have to touch every cell that has aliases. This bounds the product of the two.
-const MAX_ALIAS_WORK: usize = 2_000_000;
-
-/// Which calls are entered, besides those on the running instance.
+/// Which calls are entered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Following {
-    /// Timers and counters whose numbers are read.
+    /// None, and no summary is asked for. The plan is of one call of one body.
+    None,
+    /// Those on the running instance, and timers and counters whose numbers are read.
     Standard,
     /// Also light functions and private instances.
     Light,
@@ -48,40 +49,43 @@ pub(crate) enum Following {
 pub(crate) struct Plan<'a> {
     pub values: &'a dyn Values,
     pub model: &'a dyn Model,
+    pub limits: &'static Limits,
     pub family: PouId,
     pub context: Context,
     pub cells: Cells,
-    /// A frame follows the one that calls it, and their steps, temporaries and blocks are numbered in that order.
+    /// A frame follows the one that calls it, and their points, temporaries and blocks are numbered in that order.
     pub frames: Vec<Frame<'a>>,
     /// They run once, in order, before the first cycle.
     pub starters: Vec<FrameId>,
     /// They run again and again, in any order.
     pub entries: Vec<FrameId>,
-    /// By step.
+    /// By point.
     pub calls: FxHashMap<u32, CallPlan>,
-    /// For each aggregate that is copied, by step and target: pairs of a leaf and the leaf that it is copied from.
+    /// For each aggregate that is copied, by point and target: pairs of a leaf and the leaf that it is copied from.
     pub copies: FxHashMap<(u32, Cell), Vec<(Cell, Cell)>>,
     pub sharing: Sharing,
-    pub hints: Hints,
+    pub pre_analysis: PreAnalysis,
     /// By cell: a cycle may read what the cycle before left in it.
     pub is_carried: Vec<bool>,
     following: Following,
-    own_budget: usize,
-    foreign_budget: usize,
-    /// Step, target and source.
+    own_budget: u64,
+    foreign_budget: u64,
+    /// Point, target and source.
     pending_copies: Vec<(u32, Cell, Cell)>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(values: &'a dyn Values, family: PouId, context: Context, following: Following) -> Self {
-        let model = values.model();
+        let (model, limits) = (values.model(), values.limits());
         let size: usize =
             context.entries.iter().filter_map(|&it| values.body(it)).map(|it| it.instructions.len()).sum();
         // With nothing known of the instance there is little to gain, and each call that is left starts another plan.
-        let spare = if context.state_is_unknown { 0 } else { OWN_CALL_BUDGET };
+        let own_calls =
+            if context.state_is_unknown { Budget { fixed: 0, ..limits.own_calls } } else { limits.own_calls };
         let mut plan = Self {
             values,
             model,
+            limits,
             family,
             cells: Cells::new(values, family),
             context,
@@ -91,11 +95,11 @@ impl<'a> Plan<'a> {
             calls: FxHashMap::default(),
             copies: FxHashMap::default(),
             sharing: Sharing::default(),
-            hints: Hints::default(),
+            pre_analysis: PreAnalysis::default(),
             is_carried: Vec::new(),
             following,
-            own_budget: spare + OWN_CALL_FACTOR * size,
-            foreign_budget: FOREIGN_CALL_BUDGET + FOREIGN_CALL_FACTOR * size,
+            own_budget: own_calls.for_size(size as u64),
+            foreign_budget: limits.foreign_calls.for_size(size as u64),
             pending_copies: Vec::new(),
         };
         if !plan.context.state_is_unknown {
@@ -108,11 +112,14 @@ impl<'a> Plan<'a> {
                 plan.cells.field(values, Cells::THIS, field);
             }
         }
-        plan.cells.limit_aliases(MAX_ALIAS_WORK / (plan.extent()[0] as usize + 1));
+        if following == Following::None {
+            plan.cells.assume_steady();
+        }
+        plan.cells.limit_aliases(plan.limits.alias_work / (plan.extent().points as usize + 1));
         plan.pair_copies();
         plan.sharing = Sharing::new(model, &plan.cells);
         plan.finish_calls();
-        plan.hints = Hints::new(&plan);
+        plan.pre_analysis = PreAnalysis::new(&plan);
         plan.recognize_idioms();
         plan.is_carried = plan.carried_cells();
         plan
@@ -137,16 +144,16 @@ impl<'a> Plan<'a> {
         self.frames.iter().any(|frame| frame.loop_ends.iter().any(|&end| end != 0))
     }
 
-    pub fn locate(&self, step: u32) -> (&Frame<'a>, InstrId) {
-        let frame = &self.frames[self.frames.partition_point(|frame| frame.first_step <= step) - 1];
-        (frame, InstrId(step - frame.first_step))
+    pub fn locate(&self, point: u32) -> (&Frame<'a>, InstrId) {
+        let frame = &self.frames[self.frames.partition_point(|frame| frame.first_point <= point) - 1];
+        (frame, InstrId(point - frame.first_point))
     }
 
-    /// How many steps, temporaries and blocks the frames have.
-    pub fn extent(&self) -> [u32; 3] {
-        self.frames.last().map_or([0; 3], |last| {
-            let (steps, temps) = (last.body.instructions.len() as u32, last.body.temps.len() as u32);
-            [last.first_step + steps, last.first_temp + temps, last.exit() + 1]
+    pub fn extent(&self) -> Extent {
+        self.frames.last().map_or_else(Extent::default, |last| Extent {
+            points: last.first_point + last.body.instructions.len() as u32,
+            temps: last.first_temp + last.body.temps.len() as u32,
+            blocks: last.exit() + 1,
         })
     }
 
@@ -154,10 +161,10 @@ impl<'a> Plan<'a> {
     /// copy needs leaves in the first source too.
     fn pair_copies(&mut self) {
         let copies = std::mem::take(&mut self.pending_copies);
-        for &(step, target, source) in copies.iter().rev().chain(&copies) {
+        for &(point, target, source) in copies.iter().rev().chain(&copies) {
             let leaves = self.cells.leaves(target);
             let pairs = leaves.into_iter().map(|leaf| (leaf, self.cells.mirror(self.values, leaf, target, source)));
-            self.copies.insert((step, target), pairs.collect());
+            self.copies.insert((point, target), pairs.collect());
         }
     }
 }

@@ -100,7 +100,7 @@ impl Plan<'_> {
                 let op = &frame.body.instruction(at).op;
                 match op {
                     Op::Opaque => return self.cells.iter().map(|it| it.0).collect(),
-                    Op::Call(_) => match &self.calls[&frame.step(at)] {
+                    Op::Call(_) => match &self.calls[&frame.point(at)] {
                         CallPlan { entered: Some(callee), .. } => {
                             pending.push((self.frame(*callee), 0..self.frame(*callee).body.instructions.len() as u32));
                             continue;

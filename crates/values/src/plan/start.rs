@@ -5,21 +5,21 @@ use scanproof_model::{Bounds, Initializer, Model, SectionKind, Type, TypeId, Val
 use smallvec::{SmallVec, smallvec};
 
 use super::{Cells, Link, Plan};
-use crate::domain::{Cause, Estimate, Int, Interval, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Int, Interval, Range, Source};
 use crate::state::Cell;
 
 /// What an input holds when no caller says otherwise.
-pub(crate) fn free_value(model: &dyn Model, ty: TypeId) -> Estimate {
-    Estimate::new(Range::of_type(model, ty), Cause::Outside)
+pub(crate) fn free_value(model: &dyn Model, ty: TypeId) -> AbstractValue {
+    AbstractValue::new(Range::of_type(model, ty), Cause::Outside)
 }
 
 impl Plan<'_> {
-    pub fn unknown(&self, cell: Cell, cause: Cause) -> Estimate {
-        Estimate::new(Range::all(self.cells[cell].repr), Origin::new(cause, Source::Cell(cell.0)))
+    pub fn unknown(&self, cell: Cell, cause: Cause) -> AbstractValue {
+        AbstractValue::new(Range::all(self.cells[cell].repr), BoundOrigin::new(cause, Source::Cell(cell.0)))
     }
 
     /// What something else may have left in a leaf when a cycle starts.
-    pub fn outside_value(&self, cell: Cell) -> Option<Estimate> {
+    pub fn outside_value(&self, cell: Cell) -> Option<AbstractValue> {
         let traits = self.cells[cell].traits;
         match traits.outside {
             _ if self.context.state_is_unknown && !traits.fixed => Some(self.unknown(cell, Cause::Call)),
@@ -29,7 +29,7 @@ impl Plan<'_> {
     }
 
     /// What the caller or the outside world gives a leaf.
-    pub fn given_value(&self, cell: Cell) -> Estimate {
+    pub fn given_value(&self, cell: Cell) -> AbstractValue {
         if self.context.state_is_unknown {
             return self.unknown(cell, Cause::Call);
         }
@@ -40,10 +40,10 @@ impl Plan<'_> {
         let free = free_value(self.model, info.ty);
         match parameter.and_then(|id| self.context.value(id)) {
             Some(given) if outermost == cell && given.range != Range::ANY => given.clone(),
-            Some(given) => Estimate::new(free.range, given.weakest().at_least(Cause::Outside)),
+            Some(given) => AbstractValue::new(free.range, given.weakest().at_least(Cause::Outside)),
             None if let Some(assumed) = self.assumed(cell) => free.with_range(free.range.meet(&assumed)),
             None if outermost != cell && self.is_kept_by_the_project(cell, outermost) => {
-                Estimate::new(free.range, Cause::Untracked)
+                AbstractValue::new(free.range, Cause::Untracked)
             }
             None => free,
         }
@@ -62,7 +62,7 @@ impl Plan<'_> {
             Link::Static(_) => {
                 self.model.variable(field).has_initial && !self.values.variable_facts(field).may_be_written()
             }
-            _ => self.cells[leaf].traits.floating && self.hints.of(leaf).is_stored(),
+            _ => self.cells[leaf].traits.floating && self.pre_analysis.of(leaf).is_stored(),
         }
     }
 
@@ -79,7 +79,7 @@ impl Plan<'_> {
     }
 
     /// The declared start of a leaf. In an array it covers the elements at `indexes`, or else all.
-    pub fn initial_value(&self, cell: Cell, indexes: &[&Range]) -> Estimate {
+    pub fn initial_value(&self, cell: Cell, indexes: &[&Range]) -> AbstractValue {
         let info = &self.cells[cell];
         if info.traits.start_is_hidden {
             return self.unknown(cell, Cause::Call);
@@ -104,7 +104,7 @@ impl Plan<'_> {
         };
         match info.repr {
             scanproof_model::Repr::Unknown => self.unknown(cell, Cause::Missing),
-            _ => Estimate::new(range, Origin::new(Cause::Initial, Source::Cell(cell.0))),
+            _ => AbstractValue::new(range, BoundOrigin::new(Cause::Initial, Source::Cell(cell.0))),
         }
     }
 

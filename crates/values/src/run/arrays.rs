@@ -5,11 +5,8 @@ use smallvec::SmallVec;
 
 use super::Run;
 use super::memory::Access;
-use crate::domain::{Cause, Estimate, Interval, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Interval, Range, Source};
 use crate::state::{Cell, Shape, State, Term};
-
-/// How many earlier stores to an array are searched for the element that is loaded.
-const MAX_UPDATES: usize = 32;
 
 impl Run<'_, '_> {
     pub(super) fn key_of(&mut self, parts: impl Iterator<Item = Term>) -> Option<Term> {
@@ -20,7 +17,7 @@ impl Run<'_, '_> {
         let info = &self.plan.cells[access.cell];
         let key = self.key_of(access.indexes.iter().copied()).filter(|_| access.indexes.len() == info.dimensions);
         let Some(key) = key else {
-            let all = self.terms.estimate(state.known, array).clone();
+            let all = self.terms.abstract_value(state.known, array).clone();
             return self.terms.atom(info.repr, all);
         };
         let array = match self.latest_store(state, array, key) {
@@ -31,15 +28,15 @@ impl Run<'_, '_> {
             Err(array) => array,
         };
         let stored = self.stored_one_by_one(state, access, array);
-        let estimate = stored.unwrap_or_else(|| self.some_element(state, access, array));
+        let abstract_value = stored.unwrap_or_else(|| self.some_element(state, access, array));
         let element = self.terms.intern(Shape::Element { array, index: key }, info.repr, Source::None);
-        self.terms.introduce(&mut state.known, element, estimate);
+        self.terms.introduce(&mut state.known, element, abstract_value);
         element
     }
 
     /// The value that was stored at `key`, or else the oldest version of the array that agrees with it there.
     fn latest_store(&self, state: &State, mut array: Term, key: Term) -> Result<Term, Term> {
-        for _ in 0..MAX_UPDATES {
+        for _ in 0..self.plan.limits.array_updates {
             let Shape::Update { array: before, index, value } = self.terms.shape(array) else { break };
             match self.are_equal(state, index, key) {
                 Some(true) => return Ok(value),
@@ -51,42 +48,48 @@ impl Run<'_, '_> {
     }
 
     /// A table that the code has just filled in.
-    fn stored_one_by_one(&mut self, state: &State, access: &Access, array: Term) -> Option<Estimate> {
+    fn stored_one_by_one(&mut self, state: &State, access: &Access, array: Term) -> Option<AbstractValue> {
         let &[index] = &access.indexes[..] else { return None };
-        let is_table = self.plan.hints.of(access.cell).is_set_by_element;
-        let indexes = self.terms.estimate(state.known, index).range.int().filter(|_| is_table)?.values(MAX_UPDATES)?;
-        let mut all = Estimate::new(Range::EMPTY, Cause::Own);
+        let is_table = self.plan.pre_analysis.of(access.cell).is_set_by_element;
+        let indexes = self
+            .terms
+            .abstract_value(state.known, index)
+            .range
+            .int()
+            .filter(|_| is_table)?
+            .values(self.plan.limits.array_updates)?;
+        let mut all = AbstractValue::new(Range::EMPTY, Cause::Own);
         for index in indexes {
             let key = self.terms.integer(index);
-            all = self.terms.estimate(state.known, self.latest_store(state, array, key).ok()?).join(&all);
+            all = self.terms.abstract_value(state.known, self.latest_store(state, array, key).ok()?).join(&all);
         }
         Some(all)
     }
 
     /// What all elements hold together is no reason to warn of one: the code may have set just those that it reads.
-    fn some_element(&self, state: &State, access: &Access, array: Term) -> Estimate {
+    fn some_element(&self, state: &State, access: &Access, array: Term) -> AbstractValue {
         let indexes: SmallVec<[&Range; 2]> =
-            access.indexes.iter().map(|&it| &self.terms.estimate(state.known, it).range).collect();
+            access.indexes.iter().map(|&it| &self.terms.abstract_value(state.known, it).range).collect();
         if let Shape::Table(table) = self.terms.shape(array)
-            && (!self.plan.hints.of(table).is_stored() || indexes.iter().all(|it| it.is_constant()))
+            && (!self.plan.pre_analysis.of(table).is_stored() || indexes.iter().all(|it| it.is_constant()))
         {
             return self.plan.initial_value(table, &indexes);
         }
         let elements_differ =
-            self.plan.hints.of(access.cell).is_set_by_element || indexes.iter().any(|it| it.is_constant());
+            self.plan.pre_analysis.of(access.cell).is_set_by_element || indexes.iter().any(|it| it.is_constant());
         let is_partial = elements_differ && !self.covers(access.cell, &indexes);
-        let doubt = |origin: Origin, doubts_start: bool| match origin.cause() {
-            Cause::Initial if doubts_start => origin.at_least(Cause::Untracked),
+        let demote = |origin: BoundOrigin, demotes_start: bool| match origin.cause() {
+            Cause::Initial if demotes_start => origin.at_least(Cause::Untracked),
             Cause::Own if is_partial => origin.at_least(Cause::Untracked),
             _ => origin,
         };
-        let all = self.terms.estimate(state.known, array);
+        let all = self.terms.abstract_value(state.known, array);
         // Counters in an array count up from their start, so the high end keeps that origin.
-        Estimate {
+        AbstractValue {
             range: all.range.clone(),
-            low: doubt(all.low, true),
-            high: doubt(all.high, false),
-            zero: doubt(all.zero, true),
+            low: demote(all.low, true),
+            high: demote(all.high, false),
+            zero: demote(all.zero, true),
         }
     }
 
@@ -123,7 +126,7 @@ impl Run<'_, '_> {
         let Some(array) = self.terms.get(state, access.cell) else {
             return self.unknown(info.repr, Cause::Untracked.into());
         };
-        let all = self.terms.estimate(state.known, array).join(self.terms.estimate(state.known, value));
+        let all = self.terms.abstract_value(state.known, array).join(self.terms.abstract_value(state.known, value));
         match self.key_of(access.indexes.iter().copied()).filter(|_| access.indexes.len() == info.dimensions) {
             Some(index) => self.terms.fresh(Shape::Update { array, index, value }, info.repr, all),
             None => self.terms.atom(info.repr, all),

@@ -6,14 +6,9 @@ use scanproof_ir::{BlockId, InstrId, Op, Operand, SwitchArm, Temp, Terminator, T
 use smallvec::SmallVec;
 
 use super::{Event, Run, States};
-use crate::domain::{Cause, Estimate, Interval, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Interval, Range, Source};
 use crate::plan::{Frame, Role};
 use crate::state::{Known, State, Term};
-
-/// How much of a condition is searched for the values that explain it.
-const EXPLAINED_OPERANDS: usize = 24;
-/// How many arms of a CASE are searched for one that covers a later one.
-const MAX_EARLIER_ARMS: usize = 64;
 
 /// What is known if a condition is false, and if it is true.
 type Outcomes = [Option<Known>; 2];
@@ -96,10 +91,10 @@ impl<'p, 'a> Run<'p, 'a> {
         tested: &mut Option<(Term, Outcomes)>,
     ) -> bool {
         *tested = None;
-        self.observe(frame, Event::Before(frame.step(at), *state));
+        self.observe(frame, Event::Before(frame.point(at), *state));
         let goes_on = self.execute(frame, at, state, tested);
         if goes_on {
-            self.observe(frame, Event::After(frame.step(at), *state));
+            self.observe(frame, Event::After(frame.point(at), *state));
         }
         goes_on
     }
@@ -120,11 +115,14 @@ impl<'p, 'a> Run<'p, 'a> {
         state: &mut State,
         tested: &mut Option<(Term, Outcomes)>,
     ) -> bool {
-        let step = frame.step(at);
+        let point = frame.point(at);
+        if self.barriers.is_some_and(|it| it.instructions.binary_search(&at).is_ok()) {
+            return false;
+        }
         let (result, term) = match &frame.body.instruction(at).op {
-            &Op::Load { result, place } => (result, self.load(frame, step, state, place)),
+            &Op::Load { result, place } => (result, self.load(frame, point, state, place)),
             Op::Compute { result, operator, operands, fit } => {
-                let Some(term) = self.compute(frame, step, state, (*operator, operands, *fit), *result) else {
+                let Some(term) = self.compute(frame, point, state, (*operator, operands, *fit), *result) else {
                     return false;
                 };
                 (*result, term)
@@ -132,14 +130,14 @@ impl<'p, 'a> Run<'p, 'a> {
             &Op::AddressOf { result, place } => (result, self.address_of(frame.location(place))),
             &Op::Bound { result, array, upper } => (result, self.bound(frame, state, result, array, upper)),
             &Op::Clock { result } => (result, self.read_clock(frame, result)),
-            &Op::Check { check, .. } => return self.check(frame, step, state, check),
+            &Op::Check { check, .. } => return self.check(frame, point, state, check),
             op => {
                 match op {
                     &Op::Store { place, value, .. } => self.store(frame, at, state, place, value),
                     Op::Call(call) => self.summarize_call(frame, at, state, call),
-                    Op::External(external) => self.call_external(frame, step, state, external),
-                    Op::Opaque => self.forget_all(state, Origin::new(Cause::Missing, Source::Step(step))),
-                    &Op::Test { condition, .. } => *tested = self.test(frame, step, state, condition),
+                    Op::External(external) => self.call_external(frame, point, state, external),
+                    Op::Opaque => self.forget_all(state, BoundOrigin::new(Cause::Missing, Source::Point(point))),
+                    &Op::Test { condition, .. } => *tested = self.test(frame, point, state, condition),
                     _ => {}
                 }
                 return true;
@@ -156,15 +154,15 @@ impl<'p, 'a> Run<'p, 'a> {
     fn test(
         &mut self,
         frame: &Frame<'_>,
-        step: u32,
+        point: u32,
         state: &mut State,
         condition: Operand,
     ) -> Option<(Term, Outcomes)> {
         if !self.effort.logs_tests || frame.role != Role::Own {
             return None;
         }
-        if self.varies[step as usize] {
-            self.log.push(Event::Varies(step));
+        if self.varies[point as usize] {
+            self.log.push(Event::Varies(point));
             return None;
         }
         let (operand, condition) = (condition, self.operand(frame, state, condition));
@@ -179,14 +177,16 @@ impl<'p, 'a> Run<'p, 'a> {
             self.terms.overlooks_nan = false;
         }
         let event = match possible {
-            [false, false] | [true, true] => Event::Varies(step),
+            [false, false] | [true, true] => Event::Varies(point),
             [_, holds] => {
-                Event::Decided(step, holds, self.loaded_by(frame, InstrId(step - frame.first_step), state, operand))
+                Event::Decided(point, holds, self.loaded_by(frame, InstrId(point - frame.first_point), state, operand))
             }
         };
         self.log.push(event);
-        if matches!(frame.body.instruction(InstrId(step - frame.first_step)).op, Op::Test { kind: TestKind::Rung, .. })
-        {
+        if matches!(
+            frame.body.instruction(InstrId(point - frame.first_point)).op,
+            Op::Test { kind: TestKind::Rung, .. }
+        ) {
             // A rung seldom decides a branch, so what was learned of it would only take up room.
             self.terms.release(mark);
             return None;
@@ -197,7 +197,7 @@ impl<'p, 'a> Run<'p, 'a> {
     /// The first few loads and call results that a condition is computed from.
     fn loaded_by(&self, frame: &Frame<'_>, at: InstrId, state: &State, condition: Operand) -> Box<[(Temp, Range)]> {
         let (mut found, mut pending) = (Vec::new(), SmallVec::<[Operand; 8]>::from_slice(&[condition]));
-        for _ in 0..EXPLAINED_OPERANDS {
+        for _ in 0..self.plan.limits.explained_operands {
             let Some(operand) = pending.pop() else { break };
             let Operand::Temp(temp) = operand else { continue };
             let kept = frame.temp_cells[temp.index()].and_then(|cell| self.terms.get(state, cell));
@@ -206,7 +206,7 @@ impl<'p, 'a> Run<'p, 'a> {
                 Op::Compute { operands, .. } => pending.extend(operands.iter().rev().copied()),
                 _ => {
                     let term = kept.or_else(|| is_nearby().then(|| self.temps[(frame.first_temp + temp.0) as usize]));
-                    found.extend(term.map(|term| (temp, self.terms.estimate(state.known, term).range.clone())));
+                    found.extend(term.map(|term| (temp, self.terms.abstract_value(state.known, term).range.clone())));
                 }
             }
         }
@@ -215,6 +215,9 @@ impl<'p, 'a> Run<'p, 'a> {
 
     fn leave_block(&mut self, frame: &Frame<'_>, block: BlockId, mut state: State, tested: Option<(Term, Outcomes)>) {
         self.observe(frame, Event::Leaving(frame.id, block, state));
+        if self.barriers.is_some() {
+            self.log.push(Event::Left(block));
+        }
         match &frame.body.block(block).terminator {
             &Terminator::Jump(target) => self.send(frame.slot(target), state),
             Terminator::Return => self.send(frame.exit(), state),
@@ -232,24 +235,36 @@ impl<'p, 'a> Run<'p, 'a> {
             }
             Terminator::Switch { value, arms, otherwise } => {
                 let value = self.operand(frame, &mut state, *value);
-                self.switch(frame, state, value, arms, *otherwise);
+                let is_closed = self.barriers.is_some_and(|it| it.closed_switches.binary_search(&block).is_ok());
+                self.switch(frame, state, value, arms, if is_closed { None } else { Some(*otherwise) });
             }
         }
     }
 
-    fn switch(&mut self, frame: &Frame<'_>, mut state: State, value: Term, arms: &[SwitchArm], otherwise: BlockId) {
+    fn switch(
+        &mut self,
+        frame: &Frame<'_>,
+        mut state: State,
+        value: Term,
+        arms: &[SwitchArm],
+        otherwise: Option<BlockId>,
+    ) {
         let mut rest = self.terms.current(&mut state.known, value).range.clone();
         let go = |run: &mut Self, range: Range, target| {
-            let known =
-                (!range.is_empty()).then(|| run.terms.restrict(state.known, value, &Estimate::new(range, Cause::Own)));
-            if let Some(known) = known.flatten() {
+            if !range.is_empty()
+                && let Some(known) = run.terms.restrict(state.known, value, &AbstractValue::new(range, Cause::Own))
+            {
                 run.send(frame.slot(target), state.knowing(known));
             }
         };
         let mut highest = i128::MIN;
         for (index, arm) in arms.iter().enumerate() {
             let is_covered = arm.low <= highest
-                && arms[..index].iter().rev().take(MAX_EARLIER_ARMS).any(|it| it.low <= arm.low && arm.high <= it.high);
+                && arms[..index]
+                    .iter()
+                    .rev()
+                    .take(self.plan.limits.earlier_arms)
+                    .any(|it| it.low <= arm.low && arm.high <= it.high);
             highest = highest.max(arm.high);
             let Some(labels) = Interval::new(arm.low, arm.high).filter(|_| !is_covered) else { continue };
             match rest.int() {
@@ -260,6 +275,8 @@ impl<'p, 'a> Run<'p, 'a> {
                 None => go(self, rest.clone(), arm.target),
             }
         }
-        go(self, rest, otherwise);
+        if let Some(otherwise) = otherwise {
+            go(self, rest, otherwise);
+        }
     }
 }

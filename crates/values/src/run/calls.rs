@@ -6,19 +6,16 @@ use scanproof_model::{Owner, PouKind, Repr, SectionKind, VarId};
 
 use super::memory::Access;
 use super::{Event, Run};
-use crate::domain::{Cause, Estimate, Origin, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Source};
 use crate::plan::{CallPlan, Frame, Link, free_value};
 use crate::state::{Cell, Shape, State, Term};
 use crate::{Context, Summary, family};
-
-/// What following a function with its real arguments is charged.
-const SUMMARY_STEPS: usize = 50;
 
 impl<'p, 'a> Run<'p, 'a> {
     #[inline]
     pub(super) fn entered_call(&self, frame: &'p Frame<'a>, at: InstrId) -> Option<(InstrId, &'a Call, &'p Frame<'a>)> {
         let Op::Call(call) = &frame.body.instruction(at).op else { return None };
-        Some((at, call, self.plan.frame(self.plan.calls[&frame.step(at)].entered?)))
+        Some((at, call, self.plan.frame(self.plan.calls[&frame.point(at)].entered?)))
     }
 
     /// Starts the variables of a frame. Nobody has passed arguments to an entry.
@@ -58,11 +55,11 @@ impl<'p, 'a> Run<'p, 'a> {
         callee: &Frame<'_>,
         mut state: State,
     ) -> State {
-        let plan = &self.plan.calls[&frame.step(at)];
-        self.observe(frame, Event::Before(frame.step(at), state));
+        let plan = &self.plan.calls[&frame.point(at)];
+        self.observe(frame, Event::Before(frame.point(at), state));
         if !plan.targets.is_empty() {
             let arguments = self.arguments(frame, &mut state, call, plan);
-            self.log.push(Event::Called(frame.step(at), arguments.into()));
+            self.log.push(Event::Called(frame.point(at), arguments.into()));
         }
         self.start_frame(callee, &mut state);
         for (&cell, &(_, value)) in plan.parameters.iter().zip(&call.inputs) {
@@ -89,7 +86,7 @@ impl<'p, 'a> Run<'p, 'a> {
         }
         let ended = callee.variables.iter().chain(callee.temp_cells.iter().flatten());
         self.terms.put_all(state, ended.map(|&cell| (cell, None)));
-        self.observe(frame, Event::After(frame.step(at), *state));
+        self.observe(frame, Event::After(frame.point(at), *state));
     }
 
     /// The value of each parameter, as the callee that is named sees it.
@@ -99,7 +96,7 @@ impl<'p, 'a> Run<'p, 'a> {
         state: &mut State,
         call: &Call,
         plan: &CallPlan,
-    ) -> Vec<(VarId, Estimate)> {
+    ) -> Vec<(VarId, AbstractValue)> {
         let mut terms: Vec<_> =
             call.inputs.iter().map(|&(input, value)| (input, self.operand(frame, state, value))).collect();
         for &(parameter, place) in &call.in_outs {
@@ -111,8 +108,9 @@ impl<'p, 'a> Run<'p, 'a> {
                 terms.push((input, self.read(state, &instance.part(cell))));
             }
         }
-        let known =
-            terms.into_iter().map(|(id, term)| (id, self.terms.estimate(state.known, term).clone().without_sources()));
+        let known = terms
+            .into_iter()
+            .map(|(id, term)| (id, self.terms.abstract_value(state.known, term).clone().without_sources()));
         let mut arguments: Vec<_> = known.collect();
         for &parameter in &self.plan.model.pou(call.callee).parameters {
             if !arguments.iter().any(|it| it.0 == parameter) {
@@ -123,19 +121,19 @@ impl<'p, 'a> Run<'p, 'a> {
     }
 
     pub(super) fn summarize_call(&mut self, frame: &Frame<'_>, at: InstrId, state: &mut State, call: &Call) {
-        let (step, model) = (frame.step(at), self.plan.model);
-        let plan = &self.plan.calls[&step];
+        let (point, model) = (frame.point(at), self.plan.model);
+        let plan = &self.plan.calls[&point];
         let arguments = self.arguments(frame, state, call, plan);
         let (summary, floor) = self.summary_for(state, plan, &arguments);
-        if !plan.targets.is_empty() {
-            self.log.push(Event::Called(step, arguments.into()));
+        if !plan.targets.is_empty() || self.barriers.is_some() {
+            self.log.push(Event::Called(point, arguments.into()));
         }
         let outcome = |id: VarId| {
-            let estimate =
+            let abstract_value =
                 summary.as_ref()?.value(family::corresponding(model, call.callee, plan.callee, id).unwrap_or(id))?;
-            Some(estimate.clone().map_origins(|it| it.at_least(floor)).or_at(Source::Step(step)))
+            Some(abstract_value.clone().map_origins(|it| it.at_least(floor)).or_at(Source::Point(point)))
         };
-        let unknown = Origin::new(plan.unknown, Source::Step(step));
+        let unknown = BoundOrigin::new(plan.unknown, Source::Point(point));
         let receiver = call.receiver.filter(|_| plan.base != Base::This);
         let receiver = receiver.map(|place| self.access(frame, state, frame.location(place)));
         self.forget(state, &plan.clobbered, unknown);
@@ -150,8 +148,8 @@ impl<'p, 'a> Run<'p, 'a> {
             let location = frame.location(place);
             let access = self.access(frame, state, location);
             match outcome(parameter).filter(|_| self.plan.cells[access.cell].is_leaf() && location.bits.is_none()) {
-                Some(estimate) => {
-                    let term = self.terms.atom(self.plan.cells[access.cell].repr, estimate);
+                Some(abstract_value) => {
+                    let term = self.terms.atom(self.plan.cells[access.cell].repr, abstract_value);
                     self.write(state, &access, term);
                 }
                 None => self.scramble(state, &access, unknown),
@@ -160,7 +158,7 @@ impl<'p, 'a> Run<'p, 'a> {
         for &(output, temp) in &call.outputs {
             let repr = self.temp_repr(frame, temp);
             let term = match outcome(output) {
-                Some(estimate) => self.terms.atom(repr, estimate),
+                Some(abstract_value) => self.terms.atom(repr, abstract_value),
                 None => self.unknown(repr, unknown),
             };
             self.define(frame, state, temp, term);
@@ -172,22 +170,22 @@ impl<'p, 'a> Run<'p, 'a> {
         &mut self,
         state: &State,
         plan: &CallPlan,
-        arguments: &[(VarId, Estimate)],
+        arguments: &[(VarId, AbstractValue)],
     ) -> (Option<std::sync::Arc<Summary>>, Cause) {
         let (model, values) = (self.plan.model, self.plan.values);
         // A summary tells what the other calls leave behind.
         let summary = plan.summary.as_ref().filter(|_| !model.is_constructor(plan.callee));
         let Some(summary) = summary else { return (None, Cause::Call) };
         if let Some(receiver) = plan.receiver {
-            let is_free = |id: VarId, estimate: &Estimate| {
-                estimate.weakest().cause() == Cause::Outside
-                    && estimate.range.includes(&free_value(model, model.variable(id).ty).range)
+            let is_free = |id: VarId, abstract_value: &AbstractValue| {
+                abstract_value.weakest().cause() == Cause::Outside
+                    && abstract_value.range.includes(&free_value(model, model.variable(id).ty).range)
             };
             let is_free_input = |&id: &VarId| {
                 let term =
                     self.plan.cells.find(Some(receiver), Link::Field(id)).and_then(|cell| self.terms.get(state, cell));
                 model.variable(id).section != SectionKind::Input
-                    || term.is_some_and(|it| is_free(id, self.terms.estimate(state.known, it)))
+                    || term.is_some_and(|it| is_free(id, self.terms.abstract_value(state.known, it)))
             };
             let fits = model.fields(self.plan.cells[receiver].ty).iter().all(is_free_input)
                 && arguments.iter().all(|it| is_free(it.0, &it.1));
@@ -197,7 +195,7 @@ impl<'p, 'a> Run<'p, 'a> {
         if context.is_free() {
             (Some(summary.clone()), Cause::Own)
         } else if summary.is_light && !self.is_exhausted {
-            self.spend(SUMMARY_STEPS);
+            self.spend(self.plan.limits.summary_steps);
             (Some(values.summary_in(plan.callee, &context)), Cause::Own)
         } else {
             (Some(summary.clone()), Cause::Call)
@@ -208,8 +206,8 @@ impl<'p, 'a> Run<'p, 'a> {
         &mut self,
         state: &mut State,
         instance: &Access,
-        unknown: Origin,
-        outcome: &dyn Fn(VarId) -> Option<Estimate>,
+        unknown: BoundOrigin,
+        outcome: &dyn Fn(VarId) -> Option<AbstractValue>,
     ) {
         let (plan, before) = (self.plan, *state);
         let info = &plan.cells[instance.cell];
@@ -228,15 +226,15 @@ impl<'p, 'a> Run<'p, 'a> {
                 let kept: smallvec::SmallVec<[_; 2]> =
                     plan.cells.leaves(part).into_iter().map(|leaf| (leaf, self.terms.get(&before, leaf))).collect();
                 self.terms.put_all(state, kept.into_iter());
-            } else if let Some(estimate) = outcome(id).filter(|_| plan.cells[part].is_leaf()) {
-                let term = self.terms.atom(plan.cells[part].repr, estimate);
+            } else if let Some(abstract_value) = outcome(id).filter(|_| plan.cells[part].is_leaf()) {
+                let term = self.terms.atom(plan.cells[part].repr, abstract_value);
                 self.write(state, &instance.part(part), term);
             }
         }
     }
 
-    pub(super) fn call_external(&mut self, frame: &Frame<'_>, step: u32, state: &mut State, external: &External) {
-        let unknown = Origin::new(Cause::Missing, Source::Step(step));
+    pub(super) fn call_external(&mut self, frame: &Frame<'_>, point: u32, state: &mut State, external: &External) {
+        let unknown = BoundOrigin::new(Cause::Missing, Source::Point(point));
         for &place in &external.places {
             let access = self.access(frame, state, frame.location(place));
             self.scramble(state, &access, unknown);
@@ -249,7 +247,8 @@ impl<'p, 'a> Run<'p, 'a> {
         for &result in &external.results {
             let repr = self.temp_repr(frame, result);
             let all = crate::Range::all(repr);
-            let term = self.terms.atom(repr, Estimate::new(if is_size { all.without_zero() } else { all }, unknown));
+            let term =
+                self.terms.atom(repr, AbstractValue::new(if is_size { all.without_zero() } else { all }, unknown));
             self.define(frame, state, result, term);
         }
     }

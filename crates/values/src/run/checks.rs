@@ -1,103 +1,116 @@
-//! Gives each run-time check its verdict.
+//! Works out whether and how each run-time check can fail. What that means to the user is left to `grade`.
+//!
+//! Invariant: a check is logged as proved in a state only if every value that the state allows passes it. Origins are
+//! only carried along, and never decide that.
+//!
+//! ```text
+//! IF i >= 0 AND i <= n THEN slots[i] := 0; END_IF    (* slots : ARRAY[0..15]; n is 16 *)
+//! ```
+//!
+//! `i` is 0..16 here. Only its high end crosses a bound, so the failure gets the origin of that end: the guard's `n`.
+//!
+//! A check that can fail does not narrow the state, because most targets run on.
 
-use scanproof_base::{IntType, OverflowMode, RealType, Verdict};
+use scanproof_base::{IntType, OverflowMode, RealType};
 use scanproof_ir::{Check, Comparison, Fit, Operator};
-use scanproof_model::{Repr, VarId};
+use scanproof_model::Repr;
 
-use super::{Event, Failure, Run};
-use crate::domain::{Cause, Estimate, Interval, Origin, Range, Real, Source, int_format};
-use crate::plan::{Cells, Frame, Link, Role};
-use crate::state::{Cell, State, Term};
+use super::{AlarmFacts, Event, Run};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Interval, Range, Real, Source, int_format};
+use crate::plan::{Frame, Role};
+use crate::state::{Correlation, State, Term};
 
-/// Spent on a check against a bound that is no constant.
-const BOUND_FUEL: u32 = 24;
+/// A value can lie on the wrong side of a bound.
+struct Crossing {
+    origin: BoundOrigin,
+    always: bool,
+}
 
 impl Run<'_, '_> {
     /// False if it always fails, and that ends the run.
-    pub(super) fn check(&mut self, frame: &Frame<'_>, step: u32, state: &mut State, check: Check) -> bool {
-        let (failure, goes_on) = match check {
+    pub(super) fn check(&mut self, frame: &Frame<'_>, point: u32, state: &mut State, check: Check) -> bool {
+        match check {
             Check::Divisor(value) | Check::NotNull(value) => {
                 let term = self.operand(frame, state, value);
-                let reason = if let Check::Divisor(_) = check { Cause::Outside } else { Cause::Initial };
-                (
-                    zero_failure(self.terms.estimate(state.known, term), reason)
-                        .map(|it| self.unless_correlated(it, term)),
-                    true,
-                )
+                let facts = self.zero_alarm(state, term);
+                self.record(frame, point, facts);
+                true
             }
             Check::Index { index: value, low, high, .. }
             | Check::Subrange { value, low, high }
             | Check::Argument { value, low, high, .. } => {
                 let terms = [value, low, high].map(|it| self.operand(frame, state, it));
-                let failure = self
-                    .bounds_failure(state, terms, last_reason(frame, check))
-                    .map(|it| self.unless_correlated(it, terms[0]));
+                let facts = self.bounds_alarm(state, terms);
+                let mut passed = Some(state.known);
+                // On a target that stops here, only the values that pass go on.
                 let stops = matches!(check, Check::Subrange { .. }) && self.effort.overflow == OverflowMode::Fault;
-                let allowed =
-                    failure.as_ref().filter(|_| stops).map(|it| Estimate::new(it.allowed.clone(), Cause::Own));
-                let passed = allowed.map_or(Some(state.known), |it| self.terms.restrict(state.known, terms[0], &it));
+                if stops && let Some(facts) = &facts {
+                    passed = self.terms.restrict(
+                        state.known,
+                        terms[0],
+                        &AbstractValue::new(facts.allowed.clone(), Cause::Own),
+                    );
+                }
                 state.known = passed.unwrap_or(state.known);
-                (failure, passed.is_some())
+                self.record(frame, point, facts);
+                passed.is_some()
             }
-        };
-        self.record(frame, step, failure);
-        goes_on
-    }
-
-    /// Ranges overrate an expression that has one value on both sides, such as `x - x / 10 * 10`.
-    fn unless_correlated(&self, failure: Failure, term: Term) -> Failure {
-        if failure.verdict == Verdict::Suspect && self.terms.is_correlated(term, failure.allowed != Range::ANY) {
-            return Failure {
-                verdict: Verdict::Unproven,
-                origin: failure.origin.at_least(Cause::Untracked),
-                ..failure
-            };
         }
-        failure
     }
 
     #[inline]
-    fn record(&mut self, frame: &Frame<'_>, step: u32, failure: Option<Failure>) {
+    fn record(&mut self, frame: &Frame<'_>, point: u32, facts: Option<AlarmFacts>) {
         if frame.role != Role::Standard {
-            self.log.push(failure.map_or(Event::Proved(step), |it| Event::Doubted(step, Box::new(it))));
+            self.log.push(facts.map_or(Event::Proved(point), |it| Event::Alarm(point, Box::new(it))));
         }
     }
 
-    fn bounds_failure(&mut self, state: &State, [value, low, high]: [Term; 3], reason: Cause) -> Option<Failure> {
+    fn zero_alarm(&self, state: &State, term: Term) -> Option<AlarmFacts> {
+        let checked = self.terms.abstract_value(state.known, term);
+        if !checked.range.contains_zero() {
+            return None;
+        }
+        Some(AlarmFacts {
+            always: checked.range.is_constant(),
+            is_correlated: self.terms.is_correlated(term, Correlation::OfZero),
+            ..AlarmFacts::new(checked.range.clone(), Range::ANY, checked.zero)
+        })
+    }
+
+    fn bounds_alarm(&mut self, state: &State, terms @ [value, low, high]: [Term; 3]) -> Option<AlarmFacts> {
         let crossings = [(Comparison::Lt, low), (Comparison::Gt, high)]
             .map(|(side, bound)| self.crossing(state, value, side, bound));
-        let origin = crossings.iter().flatten().map(|it| it.0).reduce(Origin::stronger)?;
-        let [value, low, high] = [value, low, high].map(|it| &self.terms.estimate(state.known, it).range);
+        let origin = crossings.iter().flatten().map(|it| it.origin).reduce(BoundOrigin::stronger)?;
+        let is_correlated = self.terms.is_correlated(value, Correlation::OfBounds);
+        let [value, low, high] = terms.map(|it| &self.terms.abstract_value(state.known, it).range);
         let allowed = match low.real() {
             Some(_) => Real::between(low.ends().0, high.ends().1).into(),
             None => Interval::new(low.interval().low, high.interval().high).map_or(Range::EMPTY, Range::from),
         };
+        // Some values may lie below and all others above. A NaN is on neither side.
         let misses =
             value.meet(&allowed).is_empty() && ![value, low, high].iter().any(|it| it.real().is_some_and(|it| it.nan));
-        let always = crossings.iter().flatten().any(|it| it.1) || misses;
-        Some(Failure {
-            verdict: verdict(always, origin, reason),
-            value: value.clone(),
-            allowed,
-            origin,
-            shared_counter: None,
-        })
+        let always = crossings.iter().flatten().any(|it| it.always) || misses;
+        Some(AlarmFacts { always, is_correlated, ..AlarmFacts::new(value.clone(), allowed, origin) })
     }
 
-    /// If the value can lie on the wrong side of a bound: why, and whether it always does.
     #[inline]
-    fn crossing(&mut self, state: &State, value: Term, side: Comparison, bound: Term) -> Option<(Origin, bool)> {
-        let (own, limit) = (self.terms.estimate(state.known, value), self.terms.estimate(state.known, bound));
+    fn crossing(&mut self, state: &State, value: Term, side: Comparison, bound: Term) -> Option<Crossing> {
+        let (own, limit) =
+            (self.terms.abstract_value(state.known, value), self.terms.abstract_value(state.known, bound));
         let beyond = own.range.satisfying(side, true, &limit.range);
         if beyond.is_empty() {
             return None;
         }
-        let end = |estimate: &Estimate| if side == Comparison::Lt { estimate.low } else { estimate.high };
+        let end = |abstract_value: &AbstractValue| {
+            if side == Comparison::Lt { abstract_value.low } else { abstract_value.high }
+        };
         if limit.range.is_constant() {
             // The logarithm's lower bound leaves out only zero.
             let origin = if beyond.ends() == (0.0, 0.0) { own.zero } else { end(own) };
-            return Some((origin, beyond.includes(&own.range)));
+            return Some(Crossing { origin, always: beyond.includes(&own.range) });
         }
+        // The two ranges overlap, but a guard may have related the two values.
         if own.range.int().is_none() {
             let origin = end(own).weaker(limit.weakest());
             let beyond = self.terms.apply(
@@ -107,11 +120,11 @@ impl Run<'_, '_> {
                 Repr::Bool,
                 Source::None,
             );
-            return self.terms.assume(state.known, beyond, true).map(|_| (origin, false));
+            return self.terms.assume(state.known, beyond, true).map(|_| Crossing { origin, always: false });
         }
-        let gap = self.terms.distance(state.known, value, bound, BOUND_FUEL);
+        let gap = self.terms.distance(state.known, value, bound, self.plan.limits.bound_terms);
         let beyond = gap.range.satisfying(side, true, &gap.range.zero_like());
-        (!beyond.is_empty()).then(|| (end(&gap), beyond.includes(&gap.range)))
+        if beyond.is_empty() { None } else { Some(Crossing { origin: end(&gap), always: beyond.includes(&gap.range) }) }
     }
 
     /// Checks that `exact` is a value of `repr`.
@@ -119,24 +132,28 @@ impl Run<'_, '_> {
     pub(super) fn check_fit(
         &mut self,
         frame: &Frame<'_>,
-        step: u32,
+        point: u32,
         state: &State,
         (fit, operator, operand): (Fit, Operator, Term),
         exact: Term,
         repr: Repr,
     ) {
-        let result = self.terms.estimate(state.known, exact);
-        let operand = self.terms.estimate(state.known, operand);
+        let result = self.terms.abstract_value(state.known, exact);
+        let operand = self.terms.abstract_value(state.known, operand);
+        // An implicit conversion of a real loses digits even where the value is in range.
         let is_cut = fit == Fit::ImplicitNarrowing && operand.range.real().is_some() && !operand.range.is_constant();
         let rounds_nan = int_format(repr).is_some() && operand.range.real().is_some_and(|it| it.nan);
         let (checked, allowed) = match (repr, int_format(repr)) {
-            (_, Some(_)) if result.range.fits(repr) && !is_cut && !rounds_nan => return self.record(frame, step, None),
+            (_, Some(_)) if result.range.fits(repr) && !is_cut && !rounds_nan => {
+                return self.record(frame, point, None);
+            }
             (Repr::Real(RealType::Single), _) if operator == Operator::Convert => {
                 (operand, Real::between(f32::MIN.into(), f32::MAX.into()).into())
             }
             _ => (result, Range::all(repr)),
         };
         let ((low, high), (floor, ceiling)) = (checked.range.ends(), allowed.ends());
+        // Integers are compared exactly: a float cannot tell the ends of a 64-bit type from their neighbours.
         let (below, above) = match checked.range.int().zip(allowed.int()) {
             Some((own, all)) => (own.interval().low < all.interval().low, own.interval().high > all.interval().high),
             None => (low < floor, high > ceiling),
@@ -154,85 +171,19 @@ impl Run<'_, '_> {
             (false, true) => checked.high,
             (false, false) if is_cut => operand.weakest(),
             (false, false) if rounds_nan => Cause::Wrapped.into(),
-            (false, false) => return self.record(frame, step, None),
+            (false, false) => return self.record(frame, point, None),
         };
         let changes_only_sign = int_format(repr).is_some_and(|it| {
             checked.range.int().is_some() && checked.range.fits(Repr::Int(IntType { signed: !it.signed, ..it }))
         });
-        let reason = match fit {
-            Fit::ImplicitNarrowing if changes_only_sign => Cause::Outside,
-            Fit::ImplicitNarrowing => Cause::Untracked,
-            Fit::Overflow if self.is_step_of_counter(step, origin, repr) => Cause::Counter,
-            _ => Cause::Initial,
+        let value = if operand.range.real().is_some() { &operand.range } else { &checked.range };
+        let facts = AlarmFacts {
+            always: checked.range.int().is_some() && checked.range.meet(&allowed).is_empty(),
+            is_correlated: self.terms.is_correlated(exact, Correlation::OfBounds),
+            changes_only_sign,
+            is_too_low: below && operand.range.int().is_some(),
+            ..AlarmFacts::new(value.clone(), allowed, origin)
         };
-        // An explicit conversion that drops only the sign may be meant to give the two's complement.
-        let keeps_bits = fit == Fit::ExplicitNarrowing && changes_only_sign && below && operand.range.int().is_some();
-        let always = !keeps_bits && checked.range.int().is_some() && checked.range.meet(&allowed).is_empty();
-        let value = if operand.range.real().is_some() { &operand.range } else { &checked.range }.clone();
-        let verdict = verdict(always, origin, reason);
-        let counter =
-            self.shared_counter(frame, step, origin).filter(|_| fit == Fit::Overflow && verdict == Verdict::Unproven);
-        let failure = Failure { verdict, value, allowed, origin, shared_counter: counter.filter(|_| is_short(repr)) };
-        let is_by_form = fit == Fit::ImplicitNarrowing;
-        self.record(frame, step, Some(if is_by_form { failure } else { self.unless_correlated(failure, exact) }));
+        self.record(frame, point, Some(facts));
     }
-
-    /// A global or an in-out that is stepped by a constant, and that this family neither tests nor clamps.
-    fn shared_counter(&self, frame: &Frame<'_>, step: u32, origin: Origin) -> Option<VarId> {
-        let cell =
-            *self.plan.hints.sums.get(&step).filter(|it| origin == Origin::new(Cause::Outside, Source::Cell(it.0)))?;
-        let (info, hints) = (&self.plan.cells[cell], self.plan.hints.of(cell));
-        let is_global =
-            matches!(self.plan.cells[info.root].link, Link::Static(_)) && !info.traits.escaped && !info.traits.bound;
-        let is_bare = hints.limits.is_empty() && hints.labels.is_none() && !hints.reads_others && !hints.is_held_back;
-        let is_shared = is_global || (info.traits.floating && info.parent.is_none_or(|it| it == Cells::THIS));
-        let variable = self.plan.cells.outward(cell).find_map(|it| self.plan.cells[it].variable());
-        variable.filter(|_| is_bare && is_shared && frame.role == Role::Own)
-    }
-
-    /// A counter is reported where it is stepped.
-    fn is_step_of_counter(&self, step: u32, origin: Origin, repr: Repr) -> bool {
-        let (Source::Cell(counter), Some(&target)) = (origin.source(), self.plan.hints.sums.get(&step)) else {
-            return false;
-        };
-        let comes_back = target == Cell(counter) || self.plan.hints.of(Cell(counter)).feeds.contains(&target);
-        let hints = self.plan.hints.of(Cell(counter));
-        let is_sequence = hints.labels.is_some() && hints.constants.is_some();
-        comes_back && is_short(repr) && !hints.is_held_back && !is_sequence
-    }
-}
-
-/// A counter of 64 bits outlasts the plant.
-fn is_short(repr: Repr) -> bool {
-    int_format(repr).is_some_and(|format| format.bits < 64)
-}
-
-/// The weakest cause that is still a reason for a warning.
-fn last_reason(frame: &Frame<'_>, check: Check) -> Cause {
-    match check {
-        // The bounds of an array behind a pointer are mostly a placeholder for a size that comes with it.
-        Check::Index { array, .. } if frame.location(array).address.is_some() => Cause::Counter,
-        Check::Argument { operator: Operator::Math(_) | Operator::Select, .. } => Cause::Outside,
-        // The caller of a general block is trusted with a shift count and with the order of two limits.
-        Check::Argument { .. } => Cause::Counter,
-        _ => Cause::Outside,
-    }
-}
-
-fn verdict(always: bool, origin: Origin, last_reason: Cause) -> Verdict {
-    match origin.cause() {
-        _ if always => Verdict::Failed,
-        cause if cause <= last_reason => Verdict::Suspect,
-        _ => Verdict::Unproven,
-    }
-}
-
-fn zero_failure(estimate: &Estimate, last_reason: Cause) -> Option<Failure> {
-    estimate.range.contains_zero().then(|| Failure {
-        verdict: verdict(estimate.range.is_constant(), estimate.zero, last_reason),
-        value: estimate.range.clone(),
-        allowed: Range::ANY,
-        origin: estimate.zero,
-        shared_counter: None,
-    })
 }

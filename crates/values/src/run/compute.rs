@@ -6,7 +6,7 @@ use scanproof_model::{Repr, Type};
 use smallvec::SmallVec;
 
 use super::Run;
-use crate::domain::{Cause, Estimate, Interval, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Interval, Range, Source};
 use crate::plan::{Cells, Frame, Location};
 use crate::state::{Shape, State, Term};
 
@@ -16,12 +16,12 @@ impl Run<'_, '_> {
     pub(super) fn compute(
         &mut self,
         frame: &Frame<'_>,
-        step: u32,
+        point: u32,
         state: &mut State,
         (operator, operands, fit): (Operator, &[Operand], Fit),
         result: Temp,
     ) -> Option<Term> {
-        let (repr, at) = (self.temp_repr(frame, result), Source::Step(step));
+        let (repr, at) = (self.temp_repr(frame, result), Source::Point(point));
         let terms: SmallVec<[Term; 4]> = operands.iter().map(|&it| self.operand(frame, state, it)).collect();
         let is_number = |repr| matches!(repr, Repr::Bool | Repr::Int(_) | Repr::Real(_) | Repr::Address);
         let exact = if is_number(repr) && terms.iter().all(|&it| is_number(self.terms.repr(it))) {
@@ -30,10 +30,11 @@ impl Run<'_, '_> {
             self.operate_on_text(frame, state, (operator, operands, &terms), repr)
         };
         if fit != Fit::Unchecked {
-            self.check_fit(frame, step, state, (fit, operator, terms[0]), exact, repr);
+            self.check_fit(frame, point, state, (fit, operator, terms[0]), exact, repr);
         }
         if fit == Fit::Overflow && self.effort.overflow == OverflowMode::Fault {
-            state.known = self.terms.restrict(state.known, exact, &Estimate::new(Range::all(repr), Cause::Widened))?;
+            state.known =
+                self.terms.restrict(state.known, exact, &AbstractValue::new(Range::all(repr), Cause::Widened))?;
         }
         Some(self.terms.wrap(&mut state.known, exact, repr, at))
     }
@@ -63,9 +64,10 @@ impl Run<'_, '_> {
                 self.terms.apply(&mut state.known, operator, [a, b], repr, at)
             }
             _ => {
-                let estimates: Vec<_> = terms.iter().map(|&it| self.terms.estimate(state.known, it)).collect();
-                let estimate = Estimate::apply(operator, &estimates, repr).or_at(at);
-                self.terms.atom(repr, estimate)
+                let abstract_values: Vec<_> =
+                    terms.iter().map(|&it| self.terms.abstract_value(state.known, it)).collect();
+                let abstract_value = AbstractValue::apply(operator, &abstract_values, repr).or_at(at);
+                self.terms.atom(repr, abstract_value)
             }
         }
     }
@@ -75,7 +77,7 @@ impl Run<'_, '_> {
             (from, to) if from == to => value,
             (Repr::Int(_) | Repr::Address, Repr::Int(_) | Repr::Address) => value,
             (from, Repr::Bool) => {
-                let zero = self.terms.estimate(state.known, value).range.zero_like();
+                let zero = self.terms.abstract_value(state.known, value).range.zero_like();
                 let zero = self.terms.constant(from, zero);
                 self.terms.apply(&mut state.known, Operator::Compare(Comparison::Ne), [value, zero], repr, at)
             }
@@ -102,8 +104,8 @@ impl Run<'_, '_> {
         (operator, operands, terms): (Operator, &[Operand], &[Term]),
         repr: Repr,
     ) -> Term {
-        let origins = terms.iter().map(|&it| self.terms.estimate(state.known, it).weakest());
-        let given = origins.reduce(Origin::weaker).unwrap_or(Cause::Missing.into());
+        let origins = terms.iter().map(|&it| self.terms.abstract_value(state.known, it).weakest());
+        let given = origins.reduce(BoundOrigin::weaker).unwrap_or(Cause::Missing.into());
         let is_unknown = terms.iter().any(|&it| self.terms.repr(it) == Repr::Unknown);
         let origin = match given.cause() {
             _ if is_unknown => given.at_least(Cause::Missing),
@@ -111,7 +113,7 @@ impl Run<'_, '_> {
             _ => given.at_least(Cause::Untracked),
         };
         let capacity = operands.first().and_then(|&it| self.capacity(frame, it)).unwrap_or(u32::MAX).into();
-        let positions = Estimate::new(Range::all(repr).meet(&Interval { low: 0, high: capacity }.into()), origin);
+        let positions = AbstractValue::new(Range::all(repr).meet(&Interval { low: 0, high: capacity }.into()), origin);
         match operator {
             Operator::String(StringFunction::Len) => {
                 let length = self.terms.intern(Shape::Element { array: terms[0], index: terms[0] }, repr, Source::None);
@@ -141,7 +143,7 @@ impl Run<'_, '_> {
         if info.traits.untracked.is_some() && self.plan.cells[info.root].traits.untracked.is_some() {
             return self.unknown(Repr::Address, Cause::Untracked.into());
         }
-        let somewhere = Estimate::new(Range::all(Repr::Address).without_zero(), Cause::Untracked);
+        let somewhere = AbstractValue::new(Range::all(Repr::Address).without_zero(), Cause::Untracked);
         let is_whole = location.indexes.is_empty() && location.bits.is_none() && info.traits.untracked.is_none();
         self.terms.fresh(if is_whole { Shape::Address(location.cell) } else { Shape::Atom }, Repr::Address, somewhere)
     }
@@ -167,7 +169,7 @@ impl Run<'_, '_> {
         // No array reaches the very end of the type of its indexes.
         let all = Range::all(repr).interval();
         let inner = Interval { low: all.low / 2, high: all.high / 2 };
-        self.terms.introduce(&mut state.known, bound, Estimate::new(inner.into(), Cause::Widened));
+        self.terms.introduce(&mut state.known, bound, AbstractValue::new(inner.into(), Cause::Widened));
         bound
     }
 

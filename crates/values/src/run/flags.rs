@@ -3,13 +3,9 @@
 use scanproof_model::Repr;
 
 use super::Run;
-use crate::domain::{Cause, Estimate, Interval};
+use crate::Limits;
+use crate::domain::{AbstractValue, Cause, Interval};
 use crate::state::{Cell, State};
-
-const MAX_FLAGS: usize = 2;
-const MAX_NUMBERS: usize = 6;
-/// How often an interval may grow before the end that moves is given up.
-const EXACT_GROWTHS: u32 = 2;
 
 pub(super) struct Conditional {
     flag: Cell,
@@ -30,10 +26,12 @@ impl Run<'_, '_> {
     ) -> bool {
         let cells = &self.plan.cells;
         let scalars = || varying.iter().copied().filter(|&it| cells[it].dimensions == 0 && cells[it].is_mutable());
-        let numbers = || scalars().filter(|&it| matches!(cells[it].repr, Repr::Int(_))).take(MAX_NUMBERS);
+        let numbers =
+            || scalars().filter(|&it| matches!(cells[it].repr, Repr::Int(_))).take(self.plan.limits.numbers_per_flag);
         let mut has_grown = false;
-        for flag in
-            scalars().filter(|&it| cells[it].repr == Repr::Bool && self.plan.hints.of(it).is_tested).take(MAX_FLAGS)
+        for flag in scalars()
+            .filter(|&it| cells[it].repr == Repr::Bool && self.plan.pre_analysis.of(it).is_tested)
+            .take(self.plan.limits.loop_flags)
         {
             for number in numbers()
                 .filter(|&number| !known.iter().any(|it| (it.flag, it.number) == (flag, number)))
@@ -49,7 +47,7 @@ impl Run<'_, '_> {
         }
         for conditional in known {
             let seen = self.intervals(back, conditional.flag, conditional.number);
-            has_grown |= conditional.grow(seen);
+            has_grown |= conditional.grow(seen, self.plan.limits);
         }
         has_grown
     }
@@ -80,7 +78,7 @@ impl Run<'_, '_> {
     fn with_flag(&mut self, mut state: State, known: &[Conditional], flag: Cell, holds: bool) -> Option<State> {
         state.known = self.terms.assume(state.known, self.terms.get(&state, flag)?, holds)?;
         for conditional in known.iter().filter(|it| it.flag == flag) {
-            let limit = Estimate::new(conditional.intervals[usize::from(holds)]?.into(), Cause::Own);
+            let limit = AbstractValue::new(conditional.intervals[usize::from(holds)]?.into(), Cause::Own);
             if let Some(number) = self.terms.get(&state, conditional.number) {
                 state.known = self.terms.restrict(state.known, number, &limit)?;
             }
@@ -92,12 +90,12 @@ impl Run<'_, '_> {
 }
 
 impl Conditional {
-    fn grow(&mut self, seen: [Option<Interval>; 2]) -> bool {
+    fn grow(&mut self, seen: [Option<Interval>; 2], limits: &Limits) -> bool {
         let before = self.intervals;
         for (held, seen) in self.intervals.iter_mut().zip(seen) {
             let Some(seen) = seen else { continue };
             let old = held.unwrap_or(seen);
-            let outer = if self.growths < EXACT_GROWTHS { seen } else { Interval::ALL };
+            let outer = if self.growths < limits.flag_growths { seen } else { Interval::ALL };
             let low = if seen.low < old.low { outer.low } else { old.low };
             *held = Some(Interval { low, high: if seen.high > old.high { outer.high } else { old.high } });
         }

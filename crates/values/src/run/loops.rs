@@ -1,4 +1,19 @@
-//! Loops within one cycle. The first round runs on its own, and the invariant covers all later ones.
+//! Loops within one cycle. The first round runs on its own, and an invariant covers all later ones.
+//!
+//! Inner loops are solved within each pass over the outer one, as in Bourdoncle's recursive strategy ("Efficient
+//! chaotic iteration strategies with widenings", 1993), with widening and narrowing (Cousot and Cousot, 1977).
+//!
+//! Invariant: when a loop is left, the log and the states that wait behind it come from the unrolled rounds and from
+//! one pass whose start covers every later round. All other passes have been rolled back.
+//!
+//! ```text
+//! i := 0; sum := 0;
+//! WHILE i < 10 DO sum := sum + 2; i := i + 1; END_WHILE
+//! ```
+//!
+//! The first round takes `i` from 0 to 1 and `sum` from 0 to 2. The candidate is that both go on so: `i` is
+//! `1 + rounds`, up to the threshold 9, and `sum` is `2 + 2 * rounds`. One pass comes back within the candidate, so it
+//! holds. Since the two share `rounds`, the bound on `i` bounds `sum` as well.
 
 use std::ops::Range as Span;
 
@@ -6,25 +21,18 @@ use scanproof_ir::{BlockId, Op};
 use scanproof_model::Repr;
 
 use super::flags::Conditional;
-use super::invariant::{Gaps, Held, Place};
+use super::invariant::{Gaps, Held, WideningPoint};
 use super::{Event, Run};
-use crate::domain::{Cause, Estimate, Interval, Range};
+use crate::Limits;
+use crate::domain::{AbstractValue, Cause, Interval, Range};
 use crate::plan::{Frame, Role};
 use crate::state::{Cell, EXACT, Mark, Recurrence, Shape, State, Term};
-
-/// Each level of nesting multiplies the passes, so deeper loops are taken coarsely.
-const MAX_DEPTH: u32 = 10;
-const NARROWING_PASSES: u32 = 2;
-const MAX_STEP_GROWTHS: u32 = 2;
-const STEP_FUEL: u32 = 96;
-/// The steps that one loop may spend on rounds that are taken one by one.
-const UNROLLING_STEPS: u64 = 10_000;
 
 struct Varying {
     held: Held,
     /// What one round adds to it.
-    step: Option<Estimate>,
-    step_growths: u32,
+    stride: Option<AbstractValue>,
+    stride_growths: u32,
 }
 
 struct Invariant {
@@ -36,7 +44,7 @@ struct Invariant {
     conditionals: Vec<Conditional>,
 }
 
-/// What a pass that is taken back must undo.
+/// What a pass that is rolled back must undo.
 struct Checkpoint {
     terms: Mark,
     log: usize,
@@ -50,7 +58,7 @@ impl<'p, 'a> Run<'p, 'a> {
             return;
         }
         self.plan.values.checkpoint();
-        if self.steps_left == 0 || depth >= MAX_DEPTH {
+        if self.steps_left == 0 || depth >= self.plan.limits.loop_depth {
             return self.run_coarsely(frame, blocks);
         }
         let cut = cut_of(frame, &blocks);
@@ -84,21 +92,23 @@ impl<'p, 'a> Run<'p, 'a> {
 
     fn solve(&mut self, frame: &'p Frame<'a>, blocks: Span<u32>, depth: u32, mut before: Option<State>) {
         let Some(mut start) = self.round(frame, &blocks, depth, before) else { return };
-        let budget = self.steps_left.saturating_sub(UNROLLING_STEPS);
+        let budget = self.steps_left.saturating_sub(self.plan.limits.unrolling_steps);
         let first_exit = self.trail.len();
         let mut repeats = true;
         for _ in 1..self.effort.unrolled {
-            match (self.steps_left > budget).then(|| self.round(frame, &blocks, depth, Some(start))) {
-                Some(Some(next)) => (before, start) = (Some(start), next),
-                Some(None) => repeats = false,
-                None => break,
-            }
-            if !repeats {
+            if self.steps_left <= budget {
                 break;
             }
+            // A round from which no state comes back is the last, and the loop needs no invariant.
+            let Some(next) = self.round(frame, &blocks, depth, Some(start)) else {
+                repeats = false;
+                break;
+            };
+            (before, start) = (Some(start), next);
         }
         repeats = repeats && self.reach_fixpoint(frame, &blocks, depth, before, start);
         if frame.role == Role::Own && self.effort.logs_tests {
+            // Only the rounds after the first count: a loop that ends at once or never is endless too.
             let leaves = self.trail[first_exit..].iter().any(|&slot| !self.pending[slot as usize].is_empty());
             self.log.push(Event::Looped { frame: frame.id, head: BlockId(blocks.start), ends: leaves || !repeats });
         }
@@ -114,23 +124,28 @@ impl<'p, 'a> Run<'p, 'a> {
         start: State,
     ) -> bool {
         let inside = frame.instructions_in(blocks);
-        let steps = frame.first_step + inside.start..frame.first_step + inside.end + 1;
+        let points = frame.first_point + inside.start..frame.first_point + inside.end + 1;
         let is_counted = frame.is_for_head(BlockId(blocks.start));
-        let mut place = Place { steps, is_counted, patience: 0, is_hurried: false };
-        let mut invariant = self.guess(before.unwrap_or(start), start, &place);
+        let mut at_head = WideningPoint { points, is_counted, patience: 0, is_hurried: false };
+        let mut invariant = self.candidate_invariant(before.unwrap_or(start), start, &at_head);
         let checkpoint = Checkpoint { terms: self.terms.mark(), log: self.log.len(), trail: self.trail.len() };
         let mut narrowings = 0;
         loop {
+            // Each pass starts from fresh terms, so nothing that an earlier pass learned of them can leak in.
             let head = self.instantiate(&invariant);
             let informed = self.assume_conditionals(head, &invariant.conditionals);
             let informed = self.past_test(frame, blocks, informed);
             let back = self.round(frame, blocks, depth, Some(informed));
-            place.is_hurried = self.steps_left == 0;
-            // What follows from an invariant is one too, so a narrowed guess needs no check.
-            let has_grown = narrowings == 0 && back.is_some_and(|back| self.absorb(&mut invariant, head, back, &place));
+            at_head.is_hurried = self.steps_left == 0;
+            // What follows from an invariant is one too, so a narrowed candidate needs no check.
+            let has_grown =
+                narrowings == 0 && back.is_some_and(|back| self.widen_invariant(&mut invariant, head, back, &at_head));
             if !has_grown {
                 narrowings += 1;
-                if narrowings > NARROWING_PASSES || place.is_hurried || !self.narrow(&mut invariant, head, back) {
+                if narrowings > self.plan.limits.narrowing_passes
+                    || at_head.is_hurried
+                    || !self.narrow(&mut invariant, head, back)
+                {
                     if self.effort.logs_tests
                         && frame.role == Role::Own
                         && back.is_some_and(|it| self.can_stall(frame, blocks, &informed, &it))
@@ -143,7 +158,8 @@ impl<'p, 'a> Run<'p, 'a> {
             if self.is_abandoned() {
                 return true;
             }
-            self.take_back(&checkpoint);
+            // The candidate has changed, so this pass proved nothing.
+            self.roll_back(&checkpoint);
         }
     }
 
@@ -177,7 +193,7 @@ impl<'p, 'a> Run<'p, 'a> {
         }
     }
 
-    fn take_back(&mut self, checkpoint: &Checkpoint) {
+    fn roll_back(&mut self, checkpoint: &Checkpoint) {
         self.unsend(checkpoint.log, checkpoint.trail);
         if !self.effort.observes {
             self.terms.release(checkpoint.terms);
@@ -185,7 +201,7 @@ impl<'p, 'a> Run<'p, 'a> {
     }
 
     /// Expects each later round to change what the last one did, and in the same way.
-    fn guess(&mut self, before: State, mut start: State, place: &Place) -> Invariant {
+    fn candidate_invariant(&mut self, before: State, mut start: State, at_head: &WideningPoint) -> Invariant {
         let mut varying = Vec::new();
         for (cell, old, new) in self.terms.changes(&before, &start) {
             let Some((old, new)) = old.zip(new) else {
@@ -194,42 +210,47 @@ impl<'p, 'a> Run<'p, 'a> {
             };
             let value = self.terms.current(&mut start.known, new).clone();
             let mut held = Held::new(cell, value.clone());
-            let step = self.step_of(&start, cell, old, new);
-            if let Some(step) = &step {
-                held.value = self.terms.estimate(start.known, old).clone();
-                self.widen(&mut held, &value, Recurrence::Stepped, place);
-                let (reached, pace) = (value.range.interval(), step.range.interval());
+            let stride = self.stride_of(&start, cell, old, new);
+            if let Some(stride) = &stride {
+                held.value = self.terms.abstract_value(start.known, old).clone();
+                self.widen(&mut held, &value, Recurrence::Stepped, at_head);
+                // A value that only moves one way never returns to where it was before the first round.
+                let (reached, pace) = (value.range.interval(), stride.range.interval());
                 let low = if pace.low >= 0 { reached.low } else { Interval::ALL.low };
                 let high = if pace.high <= 0 { reached.high } else { Interval::ALL.high };
                 held.value = held.value.meet(&value.with_range(Interval { low, high }.into()));
             }
-            varying.push(Varying { held, step, step_growths: 0 });
+            varying.push(Varying { held, stride, stride_growths: 0 });
         }
         Invariant { start, varying, gaps: self.gaps(&start, |_| true), conditionals: Vec::new() }
     }
 
-    fn step_of(&self, state: &State, cell: Cell, old: Term, new: Term) -> Option<Estimate> {
+    fn stride_of(&self, state: &State, cell: Cell, old: Term, new: Term) -> Option<AbstractValue> {
         let info = &self.plan.cells[cell];
         let is_stepped = matches!(info.repr, Repr::Int(_))
             && info.dimensions == 0
             && self.terms.recurrence(new, old) == Recurrence::Stepped;
-        is_stepped.then(|| self.terms.distance(state.known, new, old, STEP_FUEL)).filter(|it| it.range.int().is_some())
+        is_stepped
+            .then(|| self.terms.distance(state.known, new, old, self.plan.limits.stride_terms))
+            .filter(|it| it.range.int().is_some())
     }
 
     fn instantiate(&mut self, invariant: &Invariant) -> State {
         let mut head = invariant.start;
         self.spend(invariant.varying.len());
-        let stepped = invariant.varying.iter().filter(|it| it.step.is_some()).count();
-        let rounds = (stepped > 1 || (stepped == 1 && self.effort.is_thorough)).then(|| {
-            let mut any = Estimate::new(Interval::at_least(0).into(), Cause::Own);
+        let stepped = invariant.varying.iter().filter(|it| it.stride.is_some()).count();
+        // One term for the number of rounds relates all stepped variables. A single one needs it only for relations.
+        let mut rounds = None;
+        if stepped > 1 || (stepped == 1 && self.effort.is_thorough) {
+            let mut any = AbstractValue::new(Interval::at_least(0).into(), Cause::Own);
             any.high = Cause::LoopCounter.into();
-            self.terms.atom(EXACT, any)
-        });
-        for Varying { held, step, .. } in &invariant.varying {
+            rounds = Some(self.terms.atom(EXACT, any));
+        }
+        for Varying { held, stride, .. } in &invariant.varying {
             let repr = self.plan.cells[held.cell].repr;
-            let term = match (rounds, step, self.terms.get(&invariant.start, held.cell)) {
-                (Some(rounds), Some(step), Some(start)) => {
-                    let shape = Shape::Stepped { start, step: self.terms.atom(EXACT, step.clone()), rounds };
+            let term = match (rounds, stride, self.terms.get(&invariant.start, held.cell)) {
+                (Some(rounds), Some(stride), Some(start)) => {
+                    let shape = Shape::Stepped { start, stride: self.terms.atom(EXACT, stride.clone()), rounds };
                     self.terms.stepped(&mut head.known, shape, repr, held.value.clone())
                 }
                 (.., start) => self.terms.fresh(start.map_or(Shape::Atom, Shape::Looped), repr, held.value.clone()),
@@ -241,21 +262,30 @@ impl<'p, 'a> Run<'p, 'a> {
     }
 
     /// Makes the invariant cover the state that came back. False if it did.
-    fn absorb(&mut self, invariant: &mut Invariant, head: State, mut back: State, place: &Place) -> bool {
+    fn widen_invariant(
+        &mut self,
+        invariant: &mut Invariant,
+        head: State,
+        mut back: State,
+        at_head: &WideningPoint,
+    ) -> bool {
         let mut has_grown = Self::grow_gaps(&mut invariant.gaps, &self.gaps(&back, |_| true));
         let changes = self.terms.changes(&head, &back);
         for varying in &mut invariant.varying {
             let is_unchanged = changes.binary_search_by_key(&varying.held.cell, |it| it.0).is_err();
+            // Some round adds nothing to it, so its stride includes zero.
             if is_unchanged {
-                has_grown |= varying.grow_step(Some(Estimate::new(Interval::ZERO.into(), Cause::Own)));
+                has_grown |=
+                    varying.grow_stride(Some(AbstractValue::new(Interval::ZERO.into(), Cause::Own)), self.plan.limits);
             }
         }
         for (cell, old, new) in changes {
             let Some(old) = old else { continue };
+            // A cell that the first round left alone may change in a later one.
             let index = invariant.varying.binary_search_by_key(&cell, |it| it.held.cell).unwrap_or_else(|index| {
-                let held = Held::new(cell, self.terms.estimate(invariant.start.known, old).clone());
-                let step = Some(Estimate::new(Range::EMPTY, Cause::Own));
-                invariant.varying.insert(index, Varying { held, step, step_growths: 0 });
+                let held = Held::new(cell, self.terms.abstract_value(invariant.start.known, old).clone());
+                let stride = Some(AbstractValue::new(Range::EMPTY, Cause::Own));
+                invariant.varying.insert(index, Varying { held, stride, stride_growths: 0 });
                 has_grown = true;
                 index
             });
@@ -264,11 +294,12 @@ impl<'p, 'a> Run<'p, 'a> {
                 Some(new) => self.terms.current(&mut back.known, new).clone(),
                 None => self.plan.unknown(cell, Cause::Untracked),
             };
-            if varying.step.is_some() {
-                has_grown |= varying.grow_step(new.and_then(|new| self.step_of(&back, cell, old, new)));
+            if varying.stride.is_some() {
+                has_grown |=
+                    varying.grow_stride(new.and_then(|new| self.stride_of(&back, cell, old, new)), self.plan.limits);
             }
             let recurrence = new.map_or(Recurrence::None, |new| self.terms.recurrence(new, old));
-            has_grown |= self.grow(&mut varying.held, &value, recurrence, place);
+            has_grown |= self.grow(&mut varying.held, &value, recurrence, at_head);
         }
         if self.effort.is_thorough {
             let cells: Vec<_> = invariant.varying.iter().map(|it| it.held.cell).collect();
@@ -277,25 +308,27 @@ impl<'p, 'a> Run<'p, 'a> {
         has_grown
     }
 
-    /// Takes back what widening added beyond need. False if there is nothing to gain.
+    /// Gives back what widening added beyond need. False if there is nothing to gain.
     fn narrow(&mut self, invariant: &mut Invariant, mut head: State, back: Option<State>) -> bool {
         let mut gains = false;
         for Varying { held, .. } in &mut invariant.varying {
             let value_in = |run: &mut Self, state: &mut State| {
                 run.terms.get(state, held.cell).map(|term| run.terms.current(&mut state.known, term).clone())
             };
-            let (Some(start), Some(guessed)) =
+            let (Some(start), Some(candidate)) =
                 (value_in(self, &mut invariant.start.clone()), value_in(self, &mut head))
             else {
                 continue;
             };
+            // The head is reached from the start and from the end of a round, and from nowhere else.
             let needed = match back.map(|mut back| value_in(self, &mut back)) {
                 Some(Some(again)) => start.join(&again),
                 Some(None) => continue,
                 None => start,
             };
-            gains |=
-                held.is_widened && needed.range.ends() != guessed.range.ends() && guessed.range.includes(&needed.range);
+            gains |= held.is_widened
+                && needed.range.ends() != candidate.range.ends()
+                && candidate.range.includes(&needed.range);
             held.value = needed;
         }
         gains
@@ -303,7 +336,7 @@ impl<'p, 'a> Run<'p, 'a> {
 
     /// One pass, in which whatever the loop may write holds anything at each head.
     fn run_coarsely(&mut self, frame: &'p Frame<'a>, blocks: Span<u32>) {
-        self.is_exhausted = true;
+        self.exhaust("loop_depth");
         let slots = blocks.clone().map(|block| frame.slot(BlockId(block)));
         let waiting: Vec<_> = slots.clone().flat_map(|slot| self.pending[slot as usize].clone()).collect();
         let Some(mut outside) = self.terms.join_all(&waiting) else { return };
@@ -336,13 +369,13 @@ fn cut_of(frame: &Frame<'_>, blocks: &Span<u32>) -> u32 {
 }
 
 impl Varying {
-    fn grow_step(&mut self, next: Option<Estimate>) -> bool {
-        let Some(step) = &self.step else { return false };
-        if next.as_ref().is_some_and(|next| step.range.includes(&next.range)) {
+    fn grow_stride(&mut self, next: Option<AbstractValue>, limits: &Limits) -> bool {
+        let Some(stride) = &self.stride else { return false };
+        if next.as_ref().is_some_and(|next| stride.range.includes(&next.range)) {
             return false;
         }
-        self.step_growths += 1;
-        self.step = next.filter(|_| self.step_growths <= MAX_STEP_GROWTHS).map(|next| step.join(&next));
+        self.stride_growths += 1;
+        self.stride = next.filter(|_| self.stride_growths <= limits.stride_growths).map(|next| stride.join(&next));
         true
     }
 }

@@ -6,7 +6,7 @@ use scanproof_model::Repr;
 use smallvec::SmallVec;
 
 use super::Run;
-use crate::domain::{Cause, Estimate, Origin, Range, Source};
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Range, Source};
 use crate::plan::{Cells, Frame, Location};
 use crate::state::{Cell, Shape, State, Term};
 
@@ -53,14 +53,14 @@ impl Run<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn load(&mut self, frame: &Frame<'_>, step: u32, state: &mut State, place: PlaceId) -> Term {
+    pub(super) fn load(&mut self, frame: &Frame<'_>, point: u32, state: &mut State, place: PlaceId) -> Term {
         let location = frame.location(place);
         let access = self.access(frame, state, location);
         let whole = self.read(state, &access);
         if location.bits.is_none() && self.plan.cells[access.cell].ty == frame.body.place(place).ty {
             return whole;
         }
-        let (repr, at) = (self.plan.model.repr(frame.body.place(place).ty), Source::Step(step));
+        let (repr, at) = (self.plan.model.repr(frame.body.place(place).ty), Source::Point(point));
         let container = self.plan.cells[access.cell].repr;
         let Some((low, width)) = location.bits else {
             return if container == repr { whole } else { self.unknown(repr, Cause::Missing.into()) };
@@ -83,7 +83,7 @@ impl Run<'_, '_> {
     #[inline]
     pub(super) fn read(&mut self, state: &mut State, access: &Access) -> Term {
         let info = &self.plan.cells[access.cell];
-        let origin = |cause| Origin::new(cause, Source::Cell(access.cell.0));
+        let origin = |cause| BoundOrigin::new(cause, Source::Cell(access.cell.0));
         let held = self.terms.get(state, access.cell).filter(|_| !info.traits.volatile);
         match (held, info.traits.untracked) {
             (Some(term), _) if info.dimensions == 0 => {
@@ -131,7 +131,7 @@ impl Run<'_, '_> {
             None => self.assign(frame, at, state, &access, value),
             Some(bits) => {
                 let value = self.operand(frame, state, value);
-                let whole = self.with_bits(state, &access, bits, value, Source::Step(frame.step(at)));
+                let whole = self.with_bits(state, &access, bits, value, Source::Point(frame.point(at)));
                 self.write(state, &access, whole);
             }
         }
@@ -147,20 +147,20 @@ impl Run<'_, '_> {
         value: Operand,
     ) {
         let (mut term, repr) = (self.operand(frame, state, value), self.plan.cells[target.cell].repr);
-        let source = Source::Step(frame.step(at));
+        let source = Source::Point(frame.point(at));
         match (repr, self.terms.repr(term)) {
             (Repr::Aggregate, _) => return self.copy(frame, at, state, target, value),
             (Repr::Bool, Repr::Bool) => {}
             (Repr::Int(_) | Repr::Address, Repr::Int(_) | Repr::Address) | (Repr::Real(_), Repr::Real(_)) => {
                 if self.terms.shape(term) == Shape::Constant {
-                    term = self.terms.atom(repr, self.terms.estimate(state.known, term).clone().or_at(source));
+                    term = self.terms.atom(repr, self.terms.abstract_value(state.known, term).clone().or_at(source));
                 }
                 term = self.terms.wrap(&mut state.known, term, repr, source);
             }
             (Repr::String, Repr::String) => {
-                term = self.terms.atom(repr, self.terms.estimate(state.known, term).clone())
+                term = self.terms.atom(repr, self.terms.abstract_value(state.known, term).clone())
             }
-            _ => term = self.unknown(repr, Origin::new(Cause::Missing, source)),
+            _ => term = self.unknown(repr, BoundOrigin::new(Cause::Missing, source)),
         }
         self.write(state, target, term);
     }
@@ -190,8 +190,9 @@ impl Run<'_, '_> {
     fn copy(&mut self, frame: &Frame<'_>, at: InstrId, state: &mut State, target: &Access, value: Operand) {
         let plan = self.plan;
         let given = self.operand(frame, state, value);
-        let origin = self.terms.estimate(state.known, given).weakest();
-        let pairs = plan.copies.get(&(frame.step(at), target.cell)).zip(frame.aggregate_source(value, at));
+        let origin = self.terms.abstract_value(state.known, given).weakest();
+        let pairs =
+            plan.copies.get(&(frame.point(at), target.cell)).zip(frame.aggregate_source(value, at, plan.limits));
         let Some((pairs, source)) = pairs.map(|(pairs, source)| (pairs, self.access(frame, state, source))) else {
             return self.scramble(state, target, origin.at_least(Cause::Outside));
         };
@@ -229,7 +230,8 @@ impl Run<'_, '_> {
 
     fn write_aliases(&mut self, state: &mut State, cell: Cell, value: Term) {
         let plan = self.plan;
-        let written = self.terms.estimate(state.known, value).clone().map_origins(|it| it.at_least(Cause::Untracked));
+        let written =
+            self.terms.abstract_value(state.known, value).clone().map_origins(|it| it.at_least(Cause::Untracked));
         let aliases = plan.sharing.aliases(&plan.cells, cell);
         self.spend(aliases.len());
         for alias in aliases {
@@ -250,13 +252,13 @@ impl Run<'_, '_> {
         let info = &self.plan.cells[access.cell];
         if let Some(array) = self.terms.get(state, Cells::HEAP).filter(|_| access.indexes.len() == info.dimensions) {
             let shape = Shape::Update { array, index: self.heap_key(access), value };
-            let heap = self.terms.fresh(shape, Repr::Unknown, Estimate::new(Range::ANY, Cause::Untracked));
+            let heap = self.terms.fresh(shape, Repr::Unknown, AbstractValue::new(Range::ANY, Cause::Untracked));
             self.terms.put(state, Cells::HEAP, heap);
         }
     }
 
     /// Something unknown is stored in a place.
-    pub(super) fn scramble(&mut self, state: &mut State, access: &Access, origin: Origin) {
+    pub(super) fn scramble(&mut self, state: &mut State, access: &Access, origin: BoundOrigin) {
         let (plan, lost) = (self.plan, Cause::Untracked.into());
         let info = &plan.cells[access.cell];
         let leaves = plan.cells.leaves(access.cell);
@@ -284,7 +286,7 @@ impl Run<'_, '_> {
         self.forget_heap(state);
     }
 
-    pub(super) fn forget(&mut self, state: &mut State, leaves: &[Cell], origin: Origin) {
+    pub(super) fn forget(&mut self, state: &mut State, leaves: &[Cell], origin: BoundOrigin) {
         self.spend(leaves.len());
         for &leaf in leaves {
             if self.plan.cells[leaf].is_mutable() && self.terms.get(state, leaf).is_some() {
@@ -300,7 +302,7 @@ impl Run<'_, '_> {
         }
     }
 
-    pub(super) fn forget_all(&mut self, state: &mut State, origin: Origin) {
+    pub(super) fn forget_all(&mut self, state: &mut State, origin: BoundOrigin) {
         let leaves: Vec<_> = self.plan.cells.iter().map(|it| it.0).collect();
         self.forget(state, &leaves, origin);
     }

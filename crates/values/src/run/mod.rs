@@ -1,7 +1,8 @@
 //! One run of the abstract interpreter over a plan.
 //!
-//! Every loop, the scan cycle included, is solved by guessing an invariant and checking it in one pass. A pass that
-//! refutes its guess is taken back with all that it logged, so the log only ever holds passes over true invariants.
+//! Every loop, the scan cycle included, is solved by taking a candidate invariant and checking it in one pass. A pass
+//! that refutes its candidate is rolled back with all that it logged, so the log only ever holds passes over true
+//! invariants. The log holds facts; `grade` decides what they mean to the user.
 
 mod arrays;
 mod blocks;
@@ -14,29 +15,23 @@ mod invariant;
 mod log;
 mod loops;
 mod memory;
-mod modes;
+mod partitions;
 mod stalls;
 
 pub(crate) use cycle::Boundary;
-pub(crate) use log::{Event, Failure};
-pub(crate) use modes::Modes;
+pub(crate) use log::{AlarmFacts, Event};
+pub(crate) use partitions::Partitioning;
 
+use rustc_hash::FxHashMap;
 use scanproof_base::OverflowMode;
 use scanproof_ir::{Operand, Temp};
 use scanproof_model::Repr;
 use smallvec::SmallVec;
 
-use crate::domain::{Cause, Estimate, Origin, Range, Threshold, int_format};
-use crate::plan::{Frame, Plan, Role};
+use crate::Barriers;
+use crate::domain::{AbstractValue, BoundOrigin, Cause, Range, Threshold, int_format};
+use crate::plan::{Extent, Frame, Plan, Role};
 use crate::state::{Cell, Recurrence, State, Term, Terms};
-
-/// The steps that a run may take: so many for each planned instruction, and so many besides.
-const STEPS_PER_INSTRUCTION: [u64; 2] = [400, 30];
-const SPARE_STEPS: [u64; 2] = [100_000, 30_000];
-/// Each step of a chart takes passes of its own.
-const STEPS_PER_MODE_CELL: u64 = 3_000;
-const MAX_PAID_MODE_CELLS: usize = 40;
-const RELATION_FUEL: u32 = 10;
 
 type States = SmallVec<[State; 2]>;
 
@@ -46,7 +41,7 @@ pub(crate) struct Effort {
     pub overflow: OverflowMode,
     /// It derives relations between variables, and is abandoned if it outgrows its budget.
     pub is_thorough: bool,
-    pub modes: Modes,
+    pub partitioning: Partitioning,
     /// How many rounds of each loop are taken one by one.
     pub unrolled: u32,
     pub logs_tests: bool,
@@ -56,7 +51,14 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub fn quick(overflow: OverflowMode) -> Self {
-        Self { overflow, is_thorough: false, modes: Modes::None, unrolled: 1, logs_tests: false, observes: false }
+        Self {
+            overflow,
+            is_thorough: false,
+            partitioning: Partitioning::None,
+            unrolled: 1,
+            logs_tests: false,
+            observes: false,
+        }
     }
 }
 
@@ -78,24 +80,30 @@ pub(crate) struct Run<'p, 'a> {
     pending: Vec<States>,
     /// The blocks that states were sent to, in order.
     trail: Vec<u32>,
-    /// The latest ends of each temporary that is a limit.
-    limits: rustc_hash::FxHashMap<u32, [Threshold; 2]>,
+    /// The latest ends of each temporary that gives a threshold.
+    threshold_ends: FxHashMap<u32, [Threshold; 2]>,
     /// How each cell has been seen to depend on its value in the cycle before.
     recurrences: Vec<Recurrence>,
-    /// By step: a test that has gone both ways in a whole pass over the cycle, and need not be tried again.
+    /// By point: a test that has gone both ways in a whole pass over the cycle, and need not be tried again.
     varies: Vec<bool>,
     /// The cells by whose values states are kept apart.
-    mode_cells: Vec<Cell>,
+    partition_cells: Vec<Cell>,
+    /// In a run over the paths of one call, where they end.
+    pub barriers: Option<&'p Barriers>,
 }
 
 impl<'p, 'a> Run<'p, 'a> {
     pub fn new(plan: &'p Plan<'a>, effort: Effort) -> Self {
-        let ([steps, temps, blocks], level) = (plan.extent(), usize::from(effort.is_thorough));
-        let mode_cells = effort.modes.cells(plan);
-        let budget = SPARE_STEPS[level]
-            + STEPS_PER_MODE_CELL * mode_cells.len().min(MAX_PAID_MODE_CELLS) as u64
-            + STEPS_PER_INSTRUCTION[level] * u64::from(steps + blocks);
-        let mut terms = Terms::new(if effort.is_thorough { RELATION_FUEL } else { 0 });
+        let (Extent { points, temps, blocks }, limits) = (plan.extent(), plan.limits);
+        let partition_cells = effort.partitioning.cells(plan);
+        let (budget, relation_terms) = if effort.is_thorough {
+            (limits.refinement_budget, limits.relation_terms)
+        } else {
+            (limits.quick_budget, 0)
+        };
+        let budget = budget.for_size((points + blocks).into())
+            + limits.steps_per_partition_cell * partition_cells.len().min(limits.paid_partition_cells) as u64;
+        let mut terms = Terms::new(limits, relation_terms);
         let constants = plan.frames.iter().map(|frame| constants_of(plan, frame, &mut terms)).collect();
         Self {
             plan,
@@ -110,17 +118,28 @@ impl<'p, 'a> Run<'p, 'a> {
             temps: vec![Term(0); temps as usize],
             pending: vec![States::new(); blocks as usize],
             trail: Vec::new(),
-            limits: rustc_hash::FxHashMap::default(),
+            threshold_ends: FxHashMap::default(),
             recurrences: vec![Recurrence::None; plan.cells.len()],
-            varies: vec![false; steps as usize],
-            mode_cells,
+            varies: vec![false; points as usize],
+            partition_cells,
+            barriers: None,
         }
     }
 
     #[inline]
     fn spend(&mut self, steps: usize) {
         self.steps_left = self.steps_left.saturating_sub((steps + self.terms.work.take()) as u64);
-        self.is_exhausted |= self.steps_left == 0;
+        if self.steps_left == 0 {
+            self.exhaust("budget");
+        }
+    }
+
+    #[cold]
+    fn exhaust(&mut self, limit: &str) {
+        if !std::mem::replace(&mut self.is_exhausted, true) {
+            let pou = self.plan.model.pou(self.plan.family).name.as_str();
+            tracing::debug!(limit, pou, is_refinement = self.effort.is_thorough, "the run loses precision");
+        }
     }
 
     pub fn steps_taken(&self) -> u64 {
@@ -161,21 +180,23 @@ impl<'p, 'a> Run<'p, 'a> {
         if let Some(cell) = frame.temp_cells[temp.index()] {
             self.terms.put(state, cell, term);
         }
-        if self.plan.hints.is_limit[index as usize] {
-            let estimate = self.terms.estimate(state.known, term);
-            let (low, high) = estimate.range.ends();
-            let ends =
-                [Threshold { value: low, origin: estimate.low }, Threshold { value: high, origin: estimate.high }];
-            self.limits.insert(index, ends);
+        if self.plan.pre_analysis.is_threshold[index as usize] {
+            let abstract_value = self.terms.abstract_value(state.known, term);
+            let (low, high) = abstract_value.range.ends();
+            let ends = [
+                Threshold { value: low, origin: abstract_value.low },
+                Threshold { value: high, origin: abstract_value.high },
+            ];
+            self.threshold_ends.insert(index, ends);
         }
-        if self.effort.observes && frame.role == Role::Own {
-            let range = self.terms.estimate(state.known, term).range.clone();
+        if (self.effort.observes || self.barriers.is_some()) && frame.role == Role::Own {
+            let range = self.terms.abstract_value(state.known, term).range.clone();
             self.log.push(Event::Defined(frame.id, temp, Box::new(range)));
         }
     }
 
-    fn unknown(&mut self, repr: Repr, origin: Origin) -> Term {
-        self.terms.atom(repr, Estimate::new(Range::all(repr), origin))
+    fn unknown(&mut self, repr: Repr, origin: BoundOrigin) -> Term {
+        self.terms.atom(repr, AbstractValue::new(Range::all(repr), origin))
     }
 
     fn temp_repr(&self, frame: &Frame<'_>, temp: Temp) -> Repr {
@@ -193,7 +214,7 @@ fn constants_of(plan: &Plan<'_>, frame: &Frame<'_>, terms: &mut Terms) -> Vec<Te
         };
         // A standard counter stops at the end of its type, and how far it gets is up to the outside.
         if frame.role == Role::Standard && int_format(repr).is_some_and(is_extreme) {
-            terms.atom(repr, Estimate::new(range, Cause::Outside))
+            terms.atom(repr, AbstractValue::new(range, Cause::Outside))
         } else {
             terms.constant(repr, range)
         }

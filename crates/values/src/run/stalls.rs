@@ -8,9 +8,6 @@ use super::Run;
 use crate::plan::Frame;
 use crate::state::{Cell, State};
 
-/// A longer loop is not searched.
-const MAX_INSTRUCTIONS: usize = 400;
-
 impl Run<'_, '_> {
     /// `back` has come round from `head`.
     pub(super) fn can_stall(&mut self, frame: &Frame<'_>, blocks: &Span<u32>, head: &State, back: &State) -> bool {
@@ -22,7 +19,8 @@ impl Run<'_, '_> {
 
     /// Those that it reads before it writes them. `None` if the loop also depends on something that can change by itself.
     fn cells_read(&self, frame: &Frame<'_>, blocks: &Span<u32>) -> Option<Vec<Cell>> {
-        let inside = Some(frame.instructions_in(blocks)).filter(|it| it.len() <= MAX_INSTRUCTIONS)?;
+        let inside =
+            Some(frame.instructions_in(blocks)).filter(|it| it.len() <= self.plan.limits.stall_instructions)?;
         let (mut read, mut written) = (Vec::new(), Vec::new());
         for at in inside {
             match frame.body.instructions[at as usize].op {

@@ -6,10 +6,8 @@ use scanproof_model::Repr;
 
 use super::term::Relation;
 use super::{EXACT, Known, Shape, Term, Terms};
-use crate::domain::{Cause, Estimate, Int, Interval, Range, Real, Source, int_format};
+use crate::domain::{AbstractValue, Cause, Int, Interval, Range, Real, Source, int_format};
 
-/// How many terms one assumption may narrow.
-const FUEL: u32 = 160;
 /// Below this, a REAL holds every integer.
 const EXACT_IN_SINGLE: i128 = 1 << 24;
 
@@ -20,19 +18,19 @@ impl Terms {
     }
 
     /// `None` if the term has no value within `limit`.
-    pub fn restrict(&mut self, known: Known, term: Term, limit: &Estimate) -> Option<Known> {
+    pub fn restrict(&mut self, known: Known, term: Term, limit: &AbstractValue) -> Option<Known> {
         Assumer::new(self).restrict(known, term, limit)
     }
 
     /// Assumes that the integer `a - b` lies within `limit`.
-    pub fn relate(&mut self, known: Known, [a, b]: [Term; 2], limit: &Estimate) -> Option<Known> {
+    pub fn relate(&mut self, known: Known, [a, b]: [Term; 2], limit: &AbstractValue) -> Option<Known> {
         Assumer::new(self).relate(known, [a, b], |_| limit.clone())
     }
 
     /// A term for a variable at the head of a loop, whose own range bounds the rounds.
-    pub fn stepped(&mut self, known: &mut Known, shape: Shape, repr: Repr, estimate: Estimate) -> Term {
-        let term = self.fresh(shape, repr, estimate.clone());
-        *known = Assumer::new(self).backward(*known, term, &estimate).unwrap_or(*known);
+    pub fn stepped(&mut self, known: &mut Known, shape: Shape, repr: Repr, abstract_value: AbstractValue) -> Term {
+        let term = self.fresh(shape, repr, abstract_value.clone());
+        *known = Assumer::new(self).backward(*known, term, &abstract_value).unwrap_or(*known);
         term
     }
 }
@@ -42,12 +40,12 @@ struct Assumer<'a> {
     fuel: u32,
 }
 
-fn exact(operator: Operator, a: &Estimate, b: &Estimate) -> Estimate {
-    Estimate::apply(operator, &[a, b], EXACT)
+fn exact(operator: Operator, a: &AbstractValue, b: &AbstractValue) -> AbstractValue {
+    AbstractValue::apply(operator, &[a, b], EXACT)
 }
 
-fn literal(value: i128) -> Estimate {
-    Estimate::new(Interval::point(value).into(), Cause::Own)
+fn literal(value: i128) -> AbstractValue {
+    AbstractValue::new(Interval::point(value).into(), Cause::Own)
 }
 
 impl Drop for Assumer<'_> {
@@ -59,7 +57,7 @@ impl Drop for Assumer<'_> {
 impl<'a> Assumer<'a> {
     fn new(terms: &'a mut Terms) -> Self {
         terms.tries.begin_exclusive();
-        Self { terms, fuel: FUEL }
+        Self { fuel: terms.limits.assumption_terms, terms }
     }
 
     /// What holds if either alternative does. Both start from the same knowledge, which must survive the first.
@@ -80,11 +78,11 @@ impl<'a> Assumer<'a> {
         self.restrict(known, condition, &literal(holds.into()))
     }
 
-    fn of(&self, known: Known, term: Term) -> Estimate {
-        self.terms.estimate(known, term).clone()
+    fn of(&self, known: Known, term: Term) -> AbstractValue {
+        self.terms.abstract_value(known, term).clone()
     }
 
-    fn restrict(&mut self, mut known: Known, term: Term, limit: &Estimate) -> Option<Known> {
+    fn restrict(&mut self, mut known: Known, term: Term, limit: &AbstractValue) -> Option<Known> {
         let repr = self.terms.repr(term);
         let before = self.terms.current(&mut known, term);
         if limit.range.includes(&before.range) {
@@ -114,7 +112,7 @@ impl<'a> Assumer<'a> {
         self.restrict(known, term, &own.with_range(own.range.without_zero()))
     }
 
-    fn backward(&mut self, known: Known, term: Term, result: &Estimate) -> Option<Known> {
+    fn backward(&mut self, known: Known, term: Term, result: &AbstractValue) -> Option<Known> {
         let repr = self.terms.repr(term);
         match self.terms.shape(term) {
             Shape::Apply(operator, a, b) if repr == Repr::Bool => match result.range.as_integer() {
@@ -130,13 +128,13 @@ impl<'a> Assumer<'a> {
             Shape::Either { merge, inputs } => {
                 self.either(known, merge, inputs, result, repr == Repr::Bool || self.terms.relation_fuel > 0)
             }
-            Shape::Stepped { start, step, rounds } => {
-                let step = self.of(known, step);
-                if step.range.interval().contains(0) {
+            Shape::Stepped { start, stride, rounds } => {
+                let stride = self.of(known, stride);
+                if stride.range.interval().contains(0) {
                     return Some(known);
                 }
                 let distance = exact(Operator::Sub, result, &self.of(known, start));
-                self.restrict(known, rounds, &exact(Operator::Div, &distance.hull(), &step.hull()))
+                self.restrict(known, rounds, &exact(Operator::Div, &distance.hull(), &stride.hull()))
             }
             _ => Some(known),
         }
@@ -174,10 +172,10 @@ impl<'a> Assumer<'a> {
     ) -> Option<Known> {
         let overlooks_nan = self.terms.overlooks_nan && a != b;
         let mut read = |term| {
-            let estimate = self.terms.current(&mut known, term);
-            match estimate.range.real() {
-                Some(real) if overlooks_nan => estimate.with_range(real.numbers().into()),
-                _ => estimate.clone(),
+            let abstract_value = self.terms.current(&mut known, term);
+            match abstract_value.range.real() {
+                Some(real) if overlooks_nan => abstract_value.with_range(real.numbers().into()),
+                _ => abstract_value.clone(),
             }
         };
         let (left, right) = (read(a), read(b));
@@ -190,7 +188,7 @@ impl<'a> Assumer<'a> {
         if left.range.is_constant() {
             return Some(known);
         }
-        let zero = Estimate::new(left.range.zero_like(), Cause::Own);
+        let zero = AbstractValue::new(left.range.zero_like(), Cause::Own);
         if left.range.int().is_some() && right.range.int().is_some() {
             return self.relate(known, [a, b], |difference| difference.satisfying(test, holds, &zero, at));
         }
@@ -218,7 +216,12 @@ impl<'a> Assumer<'a> {
         self.terms.learn(known, term, same);
     }
 
-    fn relate(&mut self, mut known: Known, [a, b]: [Term; 2], narrow: impl Fn(&Estimate) -> Estimate) -> Option<Known> {
+    fn relate(
+        &mut self,
+        mut known: Known,
+        [a, b]: [Term; 2],
+        narrow: impl Fn(&AbstractValue) -> AbstractValue,
+    ) -> Option<Known> {
         let ((minuend, raised), (subtrahend, lowered)) =
             (self.terms.without_offset(known, a), self.terms.without_offset(known, b));
         let offset = literal(raised - lowered);
@@ -250,11 +253,11 @@ impl<'a> Assumer<'a> {
         known: Known,
         operator: Operator,
         [term, a, b]: [Term; 3],
-        result: &Estimate,
+        result: &AbstractValue,
     ) -> Option<Known> {
         let (left, right) = (self.of(known, a), self.of(known, b));
         let (bounds, constant) = (result.range.interval(), right.range.as_integer());
-        let negated = || Estimate::apply(Operator::Neg, &[result], EXACT);
+        let negated = || AbstractValue::apply(Operator::Neg, &[result], EXACT);
         match (operator, constant) {
             (Operator::Add, _) => {
                 let known = self.restrict(known, a, &exact(Operator::Sub, result, &right))?;
@@ -281,7 +284,7 @@ impl<'a> Assumer<'a> {
             (Operator::Div, Some(divisor)) if divisor > 0 => {
                 let low = if bounds.low > 0 { 0 } else { 1 - divisor };
                 let high = if bounds.high < 0 { 0 } else { divisor - 1 };
-                let remainder = Estimate::new(Interval { low, high }.into(), Cause::Own);
+                let remainder = AbstractValue::new(Interval { low, high }.into(), Cause::Own);
                 self.restrict(known, a, &exact(Operator::Add, &exact(Operator::Mul, result, &right), &remainder))
             }
             (Operator::Mod, Some(modulus)) if modulus > 0 && bounds.low == bounds.high => {
@@ -315,12 +318,13 @@ impl<'a> Assumer<'a> {
         operator: Operator,
         [a, b]: [Term; 2],
         real: Real,
-        result: &Estimate,
+        result: &AbstractValue,
     ) -> Option<Known> {
         let operand = self.terms.repr(a);
-        let negated = || Estimate::apply(Operator::Neg, &[result], Repr::Real(RealType::Double));
+        let negated = || AbstractValue::apply(Operator::Neg, &[result], Repr::Real(RealType::Double));
         let is_exact = operand == Repr::Real(RealType::Single);
-        let small = self.terms.estimate(known, a).range.int().filter(|it| it.interval().magnitude() < EXACT_IN_SINGLE);
+        let small =
+            self.terms.abstract_value(known, a).range.int().filter(|it| it.interval().magnitude() < EXACT_IN_SINGLE);
         match operator {
             Operator::Neg => self.restrict(known, a, &negated()),
             Operator::Abs => self.restrict(known, a, &result.join(&negated())),
@@ -340,7 +344,7 @@ impl<'a> Assumer<'a> {
         }
     }
 
-    fn unwrap(&mut self, known: Known, inner: Term, repr: Repr, result: &Estimate) -> Option<Known> {
+    fn unwrap(&mut self, known: Known, inner: Term, repr: Repr, result: &AbstractValue) -> Option<Known> {
         let (Some(format), Some(wrapped)) = (int_format(repr), result.range.int()) else { return Some(known) };
         let (own, modulus) = (self.of(known, inner), 1_i128 << format.bits);
         let known = if wrapped.contains(0) { known } else { self.nonzero(known, inner)? };
@@ -359,12 +363,12 @@ impl<'a> Assumer<'a> {
         known: Known,
         merge: u32,
         inputs: [Term; 2],
-        result: &Estimate,
+        result: &AbstractValue,
         splits: bool,
     ) -> Option<Known> {
         let then = self.terms.merges[merge as usize].known;
-        let gives =
-            [0, 1].map(|side| !self.terms.estimate(then[side], inputs[side]).range.meet(&result.range).is_empty());
+        let gives = [0, 1]
+            .map(|side| !self.terms.abstract_value(then[side], inputs[side]).range.meet(&result.range).is_empty());
         if gives == [true; 2] && !splits {
             let mut known = known;
             return match self.terms.taken_side(&mut known, merge) {

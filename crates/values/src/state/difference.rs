@@ -7,13 +7,7 @@ use smallvec::SmallVec;
 
 use super::term::{Relation, UNEVALUATED};
 use super::{EXACT, Known, Shape, Term, Terms};
-use crate::domain::{Cause, Estimate, Interval, Range, Real};
-
-/// How many of the latest relations are searched for a term's partners.
-const RECENT_RELATIONS: usize = 12;
-const MAX_OFFSETS: usize = 8;
-const CORRELATED_TERMS: usize = 20;
-const RECURRENCE_FUEL: u32 = 200;
+use crate::domain::{AbstractValue, Cause, Interval, Range, Real};
 
 /// How a variable's new value depends on its old one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,38 +20,49 @@ pub(crate) enum Recurrence {
     Stepped,
 }
 
-fn exact(operator: Operator, a: &Estimate, b: &Estimate) -> Estimate {
-    Estimate::apply(operator, &[a, b], EXACT)
+fn exact(operator: Operator, a: &AbstractValue, b: &AbstractValue) -> AbstractValue {
+    AbstractValue::apply(operator, &[a, b], EXACT)
 }
 
-fn negated(estimate: &Estimate) -> Estimate {
-    Estimate::apply(Operator::Neg, &[estimate], EXACT)
+fn negated(abstract_value: &AbstractValue) -> AbstractValue {
+    AbstractValue::apply(Operator::Neg, &[abstract_value], EXACT)
 }
 
-fn literal(value: i128) -> Estimate {
-    Estimate::new(Interval::point(value).into(), Cause::Own)
+fn literal(value: i128) -> AbstractValue {
+    AbstractValue::new(Interval::point(value).into(), Cause::Own)
 }
 
-fn at_most(estimate: &Estimate, offset: i128) -> Estimate {
-    estimate.with_range(
-        Interval::ALL.meet(Interval::at_most(estimate.range.interval().high + offset)).unwrap_or(Interval::ALL).into(),
+fn at_most(abstract_value: &AbstractValue, offset: i128) -> AbstractValue {
+    abstract_value.with_range(
+        Interval::ALL
+            .meet(Interval::at_most(abstract_value.range.interval().high + offset))
+            .unwrap_or(Interval::ALL)
+            .into(),
     )
 }
 
-fn both(a: Option<Estimate>, b: Option<Estimate>) -> Option<Estimate> {
+fn both(a: Option<AbstractValue>, b: Option<AbstractValue>) -> Option<AbstractValue> {
     match (a, b) {
         (Some(a), Some(b)) => Some(a.meet(&b)),
         (a, b) => a.or(b),
     }
 }
 
+/// What of a term's range is in question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Correlation {
+    OfZero,
+    /// A product or quotient of reals counts too, since its sign and size are as uncertain.
+    OfBounds,
+}
+
 impl Terms {
     /// An integer as a term plus a constant.
     pub(super) fn without_offset(&self, known: Known, mut term: Term) -> (Term, i128) {
         let mut offset = 0;
-        for _ in 0..MAX_OFFSETS {
+        for _ in 0..self.limits.offsets {
             let Shape::Apply(operator @ (Operator::Add | Operator::Sub), a, b) = self.shape(term) else { break };
-            let constant = |it| self.estimate(known, it).range.as_integer();
+            let constant = |it| self.abstract_value(known, it).range.as_integer();
             (term, offset) = match (operator, constant(b)) {
                 (Operator::Add, Some(value)) => (a, offset + value),
                 (_, Some(value)) => (a, offset - value),
@@ -69,7 +74,7 @@ impl Terms {
     }
 
     pub(super) fn note(&mut self, relation: Relation) {
-        if !self.relations.iter().rev().take(RECENT_RELATIONS).any(|it| it.term == relation.term) {
+        if !self.relations.iter().rev().take(self.limits.recent_relations).any(|it| it.term == relation.term) {
             self.nodes[relation.left.index()].related = true;
             self.nodes[relation.right.index()].related = true;
             self.relations.push(relation);
@@ -78,7 +83,7 @@ impl Terms {
 
     /// The recent relations of an integer by one operator, of which the path knows something.
     fn relations_of(&self, known: Known, term: Term, operator: Operator) -> impl Iterator<Item = &Relation> {
-        let recent = self.relations.iter().rev().take(RECENT_RELATIONS);
+        let recent = self.relations.iter().rev().take(self.limits.recent_relations);
         recent.filter(move |it| {
             (it.left == term || it.right == term)
                 && matches!(self.shape(it.term), Shape::Apply(own, ..) if own == operator)
@@ -88,8 +93,8 @@ impl Terms {
     }
 
     /// The terms that this one was compared with on the path, each with how far this one leads it.
-    pub(super) fn partners(&self, known: Known, term: Term) -> SmallVec<[(Term, Estimate); 1]> {
-        let partner = |it: &Relation| match self.estimate(known, it.term) {
+    pub(super) fn partners(&self, known: Known, term: Term) -> SmallVec<[(Term, AbstractValue); 1]> {
+        let partner = |it: &Relation| match self.abstract_value(known, it.term) {
             lead if it.left == term => (it.right, lead.clone()),
             lag => (it.left, negated(lag)),
         };
@@ -104,29 +109,30 @@ impl Terms {
     }
 
     /// What is known of the integer `a - b` beyond the ranges of the two, visiting at most `fuel` terms.
-    pub fn difference(&self, known: Known, a: Term, b: Term, fuel: u32) -> Option<Estimate> {
+    pub fn difference(&self, known: Known, a: Term, b: Term, fuel: u32) -> Option<AbstractValue> {
         Search { terms: self, fuel, chains: 2 }.related(known, a, b)
     }
 
     /// All that is known of the integer `a - b`.
-    pub fn distance(&self, known: Known, a: Term, b: Term, fuel: u32) -> Estimate {
+    pub fn distance(&self, known: Known, a: Term, b: Term, fuel: u32) -> AbstractValue {
         Search { terms: self, fuel, chains: 2 }.difference(known, a, b)
     }
 
     /// What is known of the integer `a + b`, where one of them was computed by subtracting the other.
-    pub(super) fn sum(&self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    pub(super) fn sum(&self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         let mut search = Search { terms: self, fuel: self.relation_fuel, chains: 1 };
         both(search.sum(known, a, b), search.sum(known, b, a))
     }
 
     /// The real `a - b`, as far as the two were compared with each other or with a third.
-    pub(super) fn real_difference(&self, known: Known, a: Term, b: Term, repr: Repr) -> Option<Estimate> {
+    pub(super) fn real_difference(&self, known: Known, a: Term, b: Term, repr: Repr) -> Option<AbstractValue> {
         let recorded = |a, b, repr| {
             let of = |x, y| {
                 self.find(Shape::Apply(Operator::Sub, x, y), repr).filter(|&it| self.known_id(known, it) != UNEVALUATED)
             };
-            let mirrored = of(b, a).map(|it| Estimate::apply(Operator::Neg, &[self.estimate(known, it)], repr));
-            both(of(a, b).map(|it| self.estimate(known, it).clone()), mirrored)
+            let mirrored =
+                of(b, a).map(|it| AbstractValue::apply(Operator::Neg, &[self.abstract_value(known, it)], repr));
+            both(of(a, b).map(|it| self.abstract_value(known, it).clone()), mirrored)
         };
         let through = |relation: &Relation| {
             let third =
@@ -139,22 +145,21 @@ impl Terms {
                 _ => return None,
             };
             // A NaN in the middle fails both comparisons whatever the other two are.
-            Some(match self.estimate(known, third).range.real()?.nan {
-                false => Estimate::new(signed.into(), Cause::Own),
-                true => Estimate::new(Range::all(repr), if least > 0.0 { Cause::Wrapped } else { Cause::Own }),
+            Some(match self.abstract_value(known, third).range.real()?.nan {
+                false => AbstractValue::new(signed.into(), Cause::Own),
+                true => AbstractValue::new(Range::all(repr), if least > 0.0 { Cause::Wrapped } else { Cause::Own }),
             })
         };
-        let chained = self.relations.iter().rev().take(RECENT_RELATIONS).find_map(through);
+        let chained = self.relations.iter().rev().take(self.limits.recent_relations).find_map(through);
         let zero = chained.as_ref().map_or(Cause::Own.into(), |it| it.zero);
-        both(recorded(a, b, repr), chained).map(|it| Estimate { zero, ..it })
+        both(recorded(a, b, repr), chained).map(|it| AbstractValue { zero, ..it })
     }
 
     /// Whether the term is or holds a difference, or a sum of reals, whose two sides depend on one value.
-    /// With `counts_products`, a product or quotient of reals counts too: its sign and size are as uncertain.
-    pub fn is_correlated(&self, term: Term, counts_products: bool) -> bool {
+    pub fn is_correlated(&self, term: Term, correlation: Correlation) -> bool {
         let parts = |term| {
             let mut parts = SmallVec::<[Term; 16]>::from_slice(&[term]);
-            for index in 0..CORRELATED_TERMS {
+            for index in 0..self.limits.correlated_terms {
                 match parts.get(index).map(|&it| self.shape(it)) {
                     Some(Shape::Apply(_, a, b)) => parts.extend([a, b].into_iter().take(1 + usize::from(a != b))),
                     Some(Shape::Wrap(inner)) => parts.push(inner),
@@ -165,21 +170,22 @@ impl Terms {
         };
         let is_shared = |a, b| {
             let others = parts(b);
-            let varies = |it: &Term| !self.estimates[self.nodes[it.index()].estimate.index()].range.is_constant();
+            let varies =
+                |it: &Term| !self.abstract_values[self.nodes[it.index()].abstract_value.index()].range.is_constant();
             a != b && parts(a).iter().any(|it| varies(it) && others.contains(it))
         };
         parts(term).into_iter().any(|part| match self.shape(part) {
             Shape::Apply(Operator::Sub, a, b) => is_shared(a, b),
             Shape::Apply(Operator::Add, a, b) => self.repr(part) != EXACT && is_shared(a, b),
             Shape::Apply(Operator::Mul | Operator::Div, a, b) => {
-                counts_products && self.repr(part) != EXACT && is_shared(a, b)
+                correlation == Correlation::OfBounds && self.repr(part) != EXACT && is_shared(a, b)
             }
             _ => false,
         })
     }
 
     pub fn recurrence(&self, new: Term, old: Term) -> Recurrence {
-        let (mut found, mut fuel) = (Recurrence::None, RECURRENCE_FUEL);
+        let (mut found, mut fuel) = (Recurrence::None, self.limits.recurrence_terms);
         let mut pending = SmallVec::<[_; 16]>::from_slice(&[(new, Recurrence::None)]);
         while let Some((term, way)) = pending.pop() {
             if term == old {
@@ -223,12 +229,12 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn difference(&mut self, known: Known, a: Term, b: Term) -> Estimate {
+    fn difference(&mut self, known: Known, a: Term, b: Term) -> AbstractValue {
         if a == b {
             return literal(0);
         }
         self.terms.work.update(|it| it + 2);
-        let plain = exact(Operator::Sub, self.terms.estimate(known, a), self.terms.estimate(known, b));
+        let plain = exact(Operator::Sub, self.terms.abstract_value(known, a), self.terms.abstract_value(known, b));
         let related = if plain.range.is_constant() { None } else { self.related(known, a, b) };
         match related {
             Some(related) if plain.range.includes(&related.range) => related,
@@ -237,7 +243,7 @@ impl Search<'_> {
         }
     }
 
-    fn related(&mut self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    fn related(&mut self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         let ((a, raised), (b, lowered)) = (self.terms.without_offset(known, a), self.terms.without_offset(known, b));
         if a == b {
             return Some(literal(raised - lowered));
@@ -254,17 +260,18 @@ impl Search<'_> {
         found.map(|it| if raised == lowered { it } else { exact(Operator::Add, &it, &literal(raised - lowered)) })
     }
 
-    fn recorded(&self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    fn recorded(&self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         let nodes = &self.terms.nodes;
         if !(nodes[a.index()].related && nodes[b.index()].related) {
             return None;
         }
         let difference = self.terms.find(Shape::Apply(Operator::Sub, a, b), EXACT)?;
-        (self.terms.known_id(known, difference) != UNEVALUATED).then(|| self.terms.estimate(known, difference).clone())
+        (self.terms.known_id(known, difference) != UNEVALUATED)
+            .then(|| self.terms.abstract_value(known, difference).clone())
     }
 
     /// `a - b` as `(a - c) + (c - b)`.
-    fn chained(&mut self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    fn chained(&mut self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         if self.chains == 0 || !self.terms.nodes[a.index()].related {
             return None;
         }
@@ -278,9 +285,9 @@ impl Search<'_> {
     }
 
     /// `a - b` by how `a` was computed.
-    fn expand(&mut self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    fn expand(&mut self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         let terms = self.terms;
-        let of = |term| terms.estimate(known, term);
+        let of = |term| terms.abstract_value(known, term);
         let is_at_least = |term, low| of(term).range.interval().low >= low;
         Some(match terms.shape(a) {
             Shape::Apply(Operator::Add, x, y) => {
@@ -302,12 +309,12 @@ impl Search<'_> {
                 self.difference(known, inner, b)
             }
             Shape::Either { merge, inputs } => self.across(known, merge, inputs, b),
-            Shape::Stepped { start, step, rounds } => {
+            Shape::Stepped { start, stride, rounds } => {
                 let (origin, pace) = match terms.shape(b) {
-                    Shape::Stepped { start, step: other, rounds: same } if same == rounds => {
-                        (start, exact(Operator::Sub, of(step), of(other)))
+                    Shape::Stepped { start, stride: other, rounds: same } if same == rounds => {
+                        (start, exact(Operator::Sub, of(stride), of(other)))
                     }
-                    _ => (b, of(step).clone()),
+                    _ => (b, of(stride).clone()),
                 };
                 exact(Operator::Add, &self.difference(known, start, origin), &pace.repeated(of(rounds), EXACT))
             }
@@ -316,7 +323,7 @@ impl Search<'_> {
     }
 
     /// The difference on each path into a merge.
-    fn across(&mut self, known: Known, merge: u32, inputs: [Term; 2], b: Term) -> Estimate {
+    fn across(&mut self, known: Known, merge: u32, inputs: [Term; 2], b: Term) -> AbstractValue {
         let terms = self.terms;
         let others = match terms.shape(b) {
             Shape::Either { merge: same, inputs } if same == merge => inputs,
@@ -324,25 +331,26 @@ impl Search<'_> {
         };
         let merge = &terms.merges[merge as usize];
         let mut on = |side: usize| self.difference(merge.known[side], inputs[side], others[side]);
-        match terms.estimate(known, merge.side).range.as_integer() {
+        match terms.abstract_value(known, merge.side).range.as_integer() {
             Some(side) => on(side as usize),
             None => on(0).join(&on(1)),
         }
     }
 
     /// `a + b` by how `b` was computed or bounded.
-    fn sum(&mut self, known: Known, a: Term, b: Term) -> Option<Estimate> {
+    fn sum(&mut self, known: Known, a: Term, b: Term) -> Option<AbstractValue> {
         let terms = self.terms;
         let (b, offset) = terms.without_offset(known, b);
-        let is_at_least = |term, low| terms.estimate(known, term).range.interval().low >= low;
+        let is_at_least = |term, low| terms.abstract_value(known, term).range.interval().low >= low;
         self.fuel = self.fuel.checked_sub(1)?;
         let added =
             [(a, b), (b, a)].into_iter().find_map(|(x, y)| terms.find(Shape::Apply(Operator::Add, x, y), EXACT));
-        let recorded =
-            added.filter(|&it| terms.known_id(known, it) != UNEVALUATED).map(|it| terms.estimate(known, it).clone());
+        let recorded = added
+            .filter(|&it| terms.known_id(known, it) != UNEVALUATED)
+            .map(|it| terms.abstract_value(known, it).clone());
         let mut found = match terms.shape(b) {
             Shape::Apply(Operator::Sub, x, y) => {
-                self.related(known, a, y).map(|it| exact(Operator::Add, terms.estimate(known, x), &it))
+                self.related(known, a, y).map(|it| exact(Operator::Add, terms.abstract_value(known, x), &it))
             }
             Shape::Apply(Operator::Div | Operator::ShiftRight, x, y) if is_at_least(x, 0) && is_at_least(y, 1) => {
                 self.sum(known, a, x).map(|it| at_most(&it, 0))

@@ -3,12 +3,9 @@
 use scanproof_ir::{Comparison, Operator};
 use scanproof_model::Repr;
 
-use super::term::{EstimateId, UNEVALUATED};
+use super::term::{AbstractValueId, UNEVALUATED};
 use super::{EXACT, Known, Shape, Term, Terms};
-use crate::domain::{Cause, Estimate, Interval, Range, Real, Source};
-
-/// How far below a term later guards on its operands are looked for.
-const REFRESH_DEPTH: u32 = 3;
+use crate::domain::{AbstractValue, Cause, Interval, Range, Real, Source};
 
 impl Terms {
     /// A unary operator takes its operand twice. An integer result is exact: see [`Self::wrap`].
@@ -24,7 +21,7 @@ impl Terms {
 
     /// The term itself if it fits.
     pub fn wrap(&mut self, known: &mut Known, term: Term, repr: Repr, at: Source) -> Term {
-        if self.estimate(*known, term).range.fits(repr) {
+        if self.abstract_value(*known, term).range.fits(repr) {
             term
         } else {
             self.evaluated(known, Shape::Wrap(term), repr, at)
@@ -34,7 +31,7 @@ impl Terms {
     fn evaluated(&mut self, known: &mut Known, shape: Shape, repr: Repr, at: Source) -> Term {
         let count = self.nodes.len();
         let term = self.intern(shape, repr, at);
-        let is_own = |it: Term| self.known_id(*known, it) == self.nodes[it.index()].estimate;
+        let is_own = |it: Term| self.known_id(*known, it) == self.nodes[it.index()].abstract_value;
         let holds_everywhere = match shape {
             Shape::Apply(Operator::Add | Operator::Sub, ..) if self.relation_fuel > 0 => false,
             Shape::Apply(Operator::Sub, _, b) if self.shape(b) != Shape::Constant => false,
@@ -43,8 +40,8 @@ impl Terms {
             _ => false,
         };
         if holds_everywhere && self.nodes.len() > count {
-            let estimate = self.evaluate(*known, term);
-            self.nodes[term.index()].estimate = self.keep(estimate);
+            let abstract_value = self.evaluate(*known, term);
+            self.nodes[term.index()].abstract_value = self.keep(abstract_value);
         } else {
             self.refresh(known, term, 1);
         }
@@ -53,17 +50,17 @@ impl Terms {
 
     /// The range of a term, with all that the path has learned of its operands since it was computed.
     #[inline]
-    pub fn current(&mut self, known: &mut Known, term: Term) -> &Estimate {
-        let id = self.refresh(known, term, REFRESH_DEPTH);
-        &self.estimates[id.index()]
+    pub fn current(&mut self, known: &mut Known, term: Term) -> &AbstractValue {
+        let id = self.refresh(known, term, self.limits.guard_depth);
+        &self.abstract_values[id.index()]
     }
 
     #[inline]
-    pub(super) fn current_id(&mut self, known: &mut Known, term: Term) -> EstimateId {
-        self.refresh(known, term, REFRESH_DEPTH)
+    pub(super) fn current_id(&mut self, known: &mut Known, term: Term) -> AbstractValueId {
+        self.refresh(known, term, self.limits.guard_depth)
     }
 
-    fn refresh(&mut self, known: &mut Known, term: Term, depth: u32) -> EstimateId {
+    fn refresh(&mut self, known: &mut Known, term: Term, depth: u32) -> AbstractValueId {
         let held = self.known_id(*known, term);
         if depth == 0 {
             return held;
@@ -77,17 +74,17 @@ impl Terms {
             },
             _ => return held,
         };
-        let is_own = held == self.nodes[term.index()].estimate;
+        let is_own = held == self.nodes[term.index()].abstract_value;
         let mut is_stale = held == UNEVALUATED;
         for &operand in &operands[..1 + usize::from(operands[0] != operands[1])] {
             let id = self.refresh(known, operand, depth - 1);
-            is_stale |= if is_own { id != self.nodes[operand.index()].estimate } else { id > held };
+            is_stale |= if is_own { id != self.nodes[operand.index()].abstract_value } else { id > held };
         }
         if !is_stale {
             return held;
         }
         let computed = self.evaluate(*known, term);
-        let before = &self.estimates[held.index()];
+        let before = &self.abstract_values[held.index()];
         let mut both = if before.range.includes(&computed.range) { computed.clone() } else { before.meet(&computed) };
         if let Shape::Stepped { .. } = self.shape(term) {
             // The rounds explain a bound that only the end of the type cuts short.
@@ -97,9 +94,9 @@ impl Terms {
     }
 
     /// On this path `term` is `input`.
-    fn follow(&mut self, known: &mut Known, term: Term, input: Term, depth: u32) -> EstimateId {
+    fn follow(&mut self, known: &mut Known, term: Term, input: Term, depth: u32) -> AbstractValueId {
         let (held, actual) = (self.known_id(*known, term), self.refresh(known, input, depth - 1));
-        let (before, actual) = (&self.estimates[held.index()], &self.estimates[actual.index()]);
+        let (before, actual) = (&self.abstract_values[held.index()], &self.abstract_values[actual.index()]);
         if actual.range.includes(&before.range) {
             return held;
         }
@@ -107,36 +104,36 @@ impl Terms {
         self.learn(known, term, both)
     }
 
-    fn evaluate(&self, known: Known, term: Term) -> Estimate {
-        let (of, repr) = (|it| self.estimate(known, it), self.repr(term));
-        let estimate = match self.shape(term) {
-            Shape::Apply(operator, a, _) if is_unary(operator) => Estimate::apply(operator, &[of(a)], repr),
+    fn evaluate(&self, known: Known, term: Term) -> AbstractValue {
+        let (of, repr) = (|it| self.abstract_value(known, it), self.repr(term));
+        let abstract_value = match self.shape(term) {
+            Shape::Apply(operator, a, _) if is_unary(operator) => AbstractValue::apply(operator, &[of(a)], repr),
             Shape::Apply(operator, a, b) => {
-                let plain = Estimate::apply(operator, &[of(a), of(b)], repr);
+                let plain = AbstractValue::apply(operator, &[of(a), of(b)], repr);
                 match self.related_result(known, operator, [a, b], repr) {
                     Some(better) if repr == EXACT => plain.meet(&better),
-                    Some(better) => Estimate { zero: plain.zero.weaker(better.zero), ..plain.meet(&better) },
+                    Some(better) => AbstractValue { zero: plain.zero.weaker(better.zero), ..plain.meet(&better) },
                     None => plain,
                 }
             }
             Shape::Wrap(inner) => of(inner).wrap(repr),
-            Shape::Stepped { start, step, rounds } => {
-                let distance = of(step).repeated(of(rounds), EXACT);
-                Estimate::apply(Operator::Add, &[of(start), &distance], EXACT)
+            Shape::Stepped { start, stride, rounds } => {
+                let distance = of(stride).repeated(of(rounds), EXACT);
+                AbstractValue::apply(Operator::Add, &[of(start), &distance], EXACT)
             }
             _ => of(term).clone(),
         };
-        estimate.or_at(self.source(term))
+        abstract_value.or_at(self.source(term))
     }
 
     /// What follows from how the operands are related, and not from their ranges.
-    fn related_result(&self, known: Known, operator: Operator, [a, b]: [Term; 2], repr: Repr) -> Option<Estimate> {
-        let (left, right) = (self.estimate(known, a), self.estimate(known, b));
+    fn related_result(&self, known: Known, operator: Operator, [a, b]: [Term; 2], repr: Repr) -> Option<AbstractValue> {
+        let (left, right) = (self.abstract_value(known, a), self.abstract_value(known, b));
         if left.range.is_constant() || right.range.is_constant() {
             return None;
         }
         let is_integer = left.range.int().is_some();
-        let only = |range: Range| Some(Estimate::new(range, left.weakest().limited_by(Cause::Own.into())));
+        let only = |range: Range| Some(AbstractValue::new(range, left.weakest().limited_by(Cause::Own.into())));
         match operator {
             Operator::Sub if is_integer => self.difference(known, a, b, self.relation_fuel),
             Operator::Add if is_integer && self.relation_fuel > 0 => self.sum(known, a, b),
@@ -144,8 +141,8 @@ impl Terms {
             _ if a != b => None,
             Operator::Sub => only(Real::new(0.0, 0.0, 0.0, true).into()),
             Operator::Mul => {
-                let size = Estimate::apply(Operator::Abs, &[left], self.repr(a));
-                Some(Estimate::apply(Operator::Mul, &[&size, &size], repr))
+                let size = AbstractValue::apply(Operator::Abs, &[left], self.repr(a));
+                Some(AbstractValue::apply(Operator::Mul, &[&size, &size], repr))
             }
             Operator::Xor => only(Interval::ZERO.into()),
             Operator::Compare(comparison) if is_integer => {

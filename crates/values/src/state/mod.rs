@@ -12,7 +12,7 @@ mod join;
 mod term;
 mod trie;
 
-pub(crate) use difference::Recurrence;
+pub(crate) use difference::{Correlation, Recurrence};
 pub(crate) use term::{EXACT, Mark, Shape, Term, Terms};
 
 use scanproof_base::define_id;

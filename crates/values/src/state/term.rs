@@ -9,7 +9,8 @@ use scanproof_model::Repr;
 
 use super::trie::Tries;
 use super::{Cell, Known};
-use crate::domain::{Cause, Estimate, Interval, Range, Source};
+use crate::Limits;
+use crate::domain::{AbstractValue, Cause, Interval, Range, Source};
 
 define_id! {
     /// Operands are older than the terms that use them. 0 is no term.
@@ -17,15 +18,15 @@ define_id! {
 }
 
 define_id! {
-    /// Later estimates have higher ids.
-    EstimateId
+    /// Later values have higher ids.
+    AbstractValueId
 }
 
 /// Exact integer arithmetic is the same in every format, so its terms all have this one.
 pub(crate) const EXACT: Repr = Repr::Int(IntType::signed(64));
 
 /// Of a term that has a range only on the paths that computed it.
-pub(super) const UNEVALUATED: EstimateId = EstimateId(0);
+pub(super) const UNEVALUATED: AbstractValueId = AbstractValueId(0);
 
 impl Term {
     #[inline]
@@ -48,10 +49,10 @@ pub(crate) enum Shape {
         merge: u32,
         inputs: [Term; 2],
     },
-    /// At the head of a loop: `start` plus one value of `step` for each of the `rounds` so far.
+    /// At the head of a loop: `start` plus one value of `stride` for each of the `rounds` so far.
     Stepped {
         start: Term,
-        step: Term,
+        stride: Term,
         rounds: Term,
     },
     /// At the head of a loop: whatever has become of this term.
@@ -77,9 +78,9 @@ pub(super) struct Node {
     pub shape: Shape,
     pub repr: Repr,
     /// Holds on every path.
-    pub estimate: EstimateId,
-    /// The instruction that first computed it.
-    pub step: u32,
+    pub abstract_value: AbstractValueId,
+    /// One more than the point that first computed it, or 0.
+    pub point: u32,
     /// Some path knows more of it. Saves most look-ups.
     pub refined: bool,
     /// It is in some [`Relation`].
@@ -115,14 +116,15 @@ pub(crate) struct Mark([usize; 6]);
 pub(crate) struct Terms {
     pub(super) tries: Tries,
     pub(super) nodes: Vec<Node>,
-    pub(super) estimates: Vec<Estimate>,
+    pub(super) abstract_values: Vec<AbstractValue>,
     pub(super) relations: Vec<Relation>,
     pub(super) merges: Vec<Merge>,
     /// What the two paths of a merge knew differently.
-    pub(super) forgotten: Vec<(Term, [EstimateId; 2])>,
+    pub(super) forgotten: Vec<(Term, [AbstractValueId; 2])>,
     /// Entries outlive a release, so each hit is checked against its node.
     shapes: FxHashMap<(Shape, Repr), Term>,
     constants: FxHashMap<(Range, Repr), Term>,
+    pub(super) limits: &'static Limits,
     /// How many terms a search for a difference may visit.
     pub(super) relation_fuel: u32,
     /// Takes a comparison that fails as the opposite one that holds, which only a NaN can tell apart.
@@ -134,35 +136,36 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    pub fn new(relation_fuel: u32) -> Self {
+    pub fn new(limits: &'static Limits, relation_fuel: u32) -> Self {
         let mut terms = Self {
             tries: Tries::default(),
             nodes: Vec::with_capacity(256),
-            estimates: Vec::with_capacity(256),
+            abstract_values: Vec::with_capacity(256),
             relations: Vec::new(),
             merges: Vec::new(),
             forgotten: Vec::new(),
             shapes: FxHashMap::default(),
             constants: FxHashMap::default(),
+            limits,
             relation_fuel,
             overlooks_nan: false,
             compared_reals: 0,
             work: 0.into(),
         };
-        terms.atom(Repr::Unknown, Estimate::new(Range::ANY, Cause::Untracked));
+        terms.atom(Repr::Unknown, AbstractValue::new(Range::ANY, Cause::Untracked));
         terms
     }
 
     pub fn mark(&self) -> Mark {
-        let Self { tries, nodes, estimates, relations, merges, forgotten, .. } = self;
-        Mark([tries.len(), nodes.len(), estimates.len(), relations.len(), merges.len(), forgotten.len()])
+        let Self { tries, nodes, abstract_values, relations, merges, forgotten, .. } = self;
+        Mark([tries.len(), nodes.len(), abstract_values.len(), relations.len(), merges.len(), forgotten.len()])
     }
 
     /// Frees every term and state made since the mark.
-    pub fn release(&mut self, Mark([tries, nodes, estimates, relations, merges, forgotten]): Mark) {
+    pub fn release(&mut self, Mark([tries, nodes, abstract_values, relations, merges, forgotten]): Mark) {
         self.tries.truncate(tries);
         self.nodes.truncate(nodes);
-        self.estimates.truncate(estimates);
+        self.abstract_values.truncate(abstract_values);
         self.relations.truncate(relations);
         self.merges.truncate(merges);
         self.forgotten.truncate(forgotten);
@@ -180,47 +183,48 @@ impl Terms {
 
     #[inline]
     pub(super) fn source(&self, term: Term) -> Source {
-        self.nodes[term.index()].step.checked_sub(1).map_or(Source::None, Source::Step)
+        self.nodes[term.index()].point.checked_sub(1).map_or(Source::None, Source::Point)
     }
 
     #[inline]
-    pub(super) fn keep(&mut self, estimate: Estimate) -> EstimateId {
-        self.estimates.push(estimate);
+    pub(super) fn keep(&mut self, abstract_value: AbstractValue) -> AbstractValueId {
+        self.abstract_values.push(abstract_value);
         *self.work.get_mut() += 1;
-        EstimateId::new(self.estimates.len() - 1)
+        AbstractValueId::new(self.abstract_values.len() - 1)
     }
 
     #[inline]
-    pub(super) fn push(&mut self, shape: Shape, repr: Repr, estimate: EstimateId, source: Source) -> Term {
-        let step = if let Source::Step(step) = source { step + 1 } else { 0 };
-        self.nodes.push(Node { shape, repr, estimate, step, refined: false, related: false });
+    pub(super) fn push(&mut self, shape: Shape, repr: Repr, abstract_value: AbstractValueId, source: Source) -> Term {
+        let point = if let Source::Point(point) = source { point + 1 } else { 0 };
+        self.nodes.push(Node { shape, repr, abstract_value, point, refined: false, related: false });
         Term::new(self.nodes.len() - 1)
     }
 
     /// A new term, equal to no other.
     #[inline]
-    pub fn fresh(&mut self, shape: Shape, repr: Repr, estimate: Estimate) -> Term {
-        let estimate = self.keep(estimate);
-        self.push(shape, repr, estimate, Source::None)
+    pub fn fresh(&mut self, shape: Shape, repr: Repr, abstract_value: AbstractValue) -> Term {
+        let abstract_value = self.keep(abstract_value);
+        self.push(shape, repr, abstract_value, Source::None)
     }
 
     #[inline]
-    pub fn atom(&mut self, repr: Repr, estimate: Estimate) -> Term {
-        self.fresh(Shape::Atom, repr, estimate)
+    pub fn atom(&mut self, repr: Repr, abstract_value: AbstractValue) -> Term {
+        self.fresh(Shape::Atom, repr, abstract_value)
     }
 
     pub fn constant(&mut self, repr: Repr, range: Range) -> Term {
         if !range.is_constant() {
-            return self.atom(repr, Estimate::new(range, Cause::Own));
+            return self.atom(repr, AbstractValue::new(range, Cause::Own));
         }
         let key = (range, if let Repr::Int(_) = repr { EXACT } else { repr });
         let lives = |node: &Node| {
-            (node.shape, node.repr) == (Shape::Constant, key.1) && self.estimates[node.estimate.index()].range == key.0
+            (node.shape, node.repr) == (Shape::Constant, key.1)
+                && self.abstract_values[node.abstract_value.index()].range == key.0
         };
         if let Some(&term) = self.constants.get(&key).filter(|it| self.nodes.get(it.index()).is_some_and(lives)) {
             return term;
         }
-        let term = self.fresh(Shape::Constant, key.1, Estimate::new(key.0.clone(), Cause::Own));
+        let term = self.fresh(Shape::Constant, key.1, AbstractValue::new(key.0.clone(), Cause::Own));
         self.constants.insert(key, term);
         term
     }
@@ -247,35 +251,35 @@ impl Terms {
     }
 
     #[inline]
-    pub(super) fn known_id(&self, known: Known, term: Term) -> EstimateId {
+    pub(super) fn known_id(&self, known: Known, term: Term) -> AbstractValueId {
         let node = &self.nodes[term.index()];
         match if node.refined { self.tries.get(known.0, term.0) } else { 0 } {
-            0 => node.estimate,
-            id => EstimateId(id),
+            0 => node.abstract_value,
+            id => AbstractValueId(id),
         }
     }
 
     /// The range as it was last worked out. [`Self::current`] also takes in what has been learned of its operands.
     #[inline]
-    pub fn estimate(&self, known: Known, term: Term) -> &Estimate {
-        &self.estimates[self.known_id(known, term).index()]
+    pub fn abstract_value(&self, known: Known, term: Term) -> &AbstractValue {
+        &self.abstract_values[self.known_id(known, term).index()]
     }
 
     #[inline]
-    pub(super) fn learn(&mut self, known: &mut Known, term: Term, estimate: Estimate) -> EstimateId {
-        let id = self.keep(estimate);
+    pub(super) fn learn(&mut self, known: &mut Known, term: Term, abstract_value: AbstractValue) -> AbstractValueId {
+        let id = self.keep(abstract_value);
         self.nodes[term.index()].refined = true;
         known.0 = self.tries.set(known.0, term.0, id.0);
         id
     }
 
     /// Gives a term its range, unless the path has one for it.
-    pub fn introduce(&mut self, known: &mut Known, term: Term, estimate: Estimate) {
+    pub fn introduce(&mut self, known: &mut Known, term: Term, abstract_value: AbstractValue) {
         let held = self.known_id(*known, term);
         if held == UNEVALUATED {
-            self.learn(known, term, estimate);
-        } else if !estimate.range.includes(&self.estimates[held.index()].range) {
-            let both = self.estimates[held.index()].meet(&estimate);
+            self.learn(known, term, abstract_value);
+        } else if !abstract_value.range.includes(&self.abstract_values[held.index()].range) {
+            let both = self.abstract_values[held.index()].meet(&abstract_value);
             self.learn(known, term, both);
         }
     }

@@ -54,7 +54,7 @@ fn loops_nested_past_the_budget_prove_nothing_false() {
 fn every_state_of_a_long_sequence_is_reached() {
     let arms: String = (0..400).map(|it| format!("{}: state := {};", it * 3, (it + 1) * 3)).collect();
     let project = project(&format!("PROGRAM Main VAR state : INT; END_VAR CASE state OF {arms} END_CASE; END_PROGRAM"));
-    assert!(project.exhausted.is_empty() && project.baselines[0].logic[0].reached.iter().all(|&it| it));
+    assert!(project.exhausted.is_empty() && project.context_free_results[0].logic[0].reached.iter().all(|&it| it));
 }
 
 #[test]

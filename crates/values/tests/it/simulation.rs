@@ -16,7 +16,7 @@ fn ranges_grow_cycle_by_cycle_until_a_check_may_fail() {
         let mut simulation = Simulation::new(values, compiled.pou("Main"));
         [0, 1, 2].map(|cycle| {
             simulation.set(compiled.variable("Main", "step"), Range::between(&Value::Int(-9), &Value::Int(2)));
-            let rules: Vec<_> = simulation.step(cycle).iter().map(|it| it.kind).collect();
+            let rules: Vec<_> = simulation.run_cycle(cycle).iter().map(|it| it.kind).collect();
             (simulation.get(compiled.variable("Main", "at")).display(compiled.model(), TypeId::INT), rules)
         })
     });

@@ -13,14 +13,14 @@ use crate::xml::Element;
 #[derive(Default)]
 pub(super) struct Wiring<'a, 'input> {
     /// `None` for an element that gives nothing, such as an empty input box.
-    by_id: FxHashMap<&'a str, Option<Origin<'a, 'input>>>,
+    by_id: FxHashMap<&'a str, Option<WireStart<'a, 'input>>>,
     /// Expressions written at an input pin, which become elements of their own.
     pub by_expression: FxHashMap<NodeId, ElementId>,
     /// Networks are trees, where only the first output of a block can be wired on without naming it.
     pub is_tree: bool,
 }
 
-struct Origin<'a, 'input> {
+struct WireStart<'a, 'input> {
     element: ElementId,
     node: Node<'a, 'input>,
     outputs: Vec<Node<'a, 'input>>,
@@ -34,7 +34,7 @@ impl<'a, 'input> Wiring<'a, 'input> {
             let outputs: Vec<_> = output_pins(node).collect();
             let names = outputs.iter().enumerate().rev();
             let by_name = names.filter_map(|(index, pin)| Some((NameKey::new(pin.get("formalParameter")?), index)));
-            Origin { element, node, by_name: by_name.collect(), outputs }
+            WireStart { element, node, by_name: by_name.collect(), outputs }
         });
         let known = self.by_id.entry(id).or_default();
         if known.is_none() {
@@ -56,7 +56,7 @@ impl<'a, 'input> Wiring<'a, 'input> {
         Some(Source::Element { element: origin.element, output: self.output(origin, connection) as u32 })
     }
 
-    fn output(&self, origin: &Origin, connection: Node) -> usize {
+    fn output(&self, origin: &WireStart, connection: Node) -> usize {
         if origin.outputs.len() < 2 {
             return 0;
         }
@@ -72,7 +72,7 @@ impl<'a, 'input> Wiring<'a, 'input> {
 }
 
 /// Old files name no pin; the wire is drawn to it.
-fn drawn_output(origin: &Origin, connection: Node) -> Option<usize> {
+fn drawn_output(origin: &WireStart, connection: Node) -> Option<usize> {
     let (block, end) = (point(origin.node.child("position")?)?, point(connection.all("position").last()?)?);
     let touches = |pin: Point| block.x + pin.x == end.x && block.y + pin.y == end.y;
     origin.outputs.iter().position(|pin| pin.child("connectionPointOut").and_then(pin_position).is_some_and(touches))

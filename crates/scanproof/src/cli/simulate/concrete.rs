@@ -5,22 +5,22 @@ use std::collections::BTreeSet;
 use scanproof_ir::{InstrId, Program};
 use scanproof_model::PouId;
 use scanproof_rules::Rule;
-use scanproof_sim::{Cause, Failure, Fault, Simulator};
+use scanproof_sim::{Failure, Fault, FaultKind, Simulator};
 
-use super::plan::Plan;
+use super::plan::Scenario;
 use super::{Cell, Event, EventKind, Run};
 
 pub(super) struct ConcreteRun<'a> {
     program: &'a dyn Program,
     simulator: Simulator<'a>,
-    plan: &'a Plan,
+    plan: &'a Scenario,
     events: Vec<Event>,
     /// Each check is told of once.
     failed: BTreeSet<(PouId, InstrId)>,
 }
 
 impl<'a> ConcreteRun<'a> {
-    pub(super) fn new(program: &'a dyn Program, simulator: Simulator<'a>, plan: &'a Plan) -> Self {
+    pub(super) fn new(program: &'a dyn Program, simulator: Simulator<'a>, plan: &'a Scenario) -> Self {
         Self { program, simulator, plan, events: Vec::new(), failed: BTreeSet::new() }
     }
 
@@ -47,7 +47,7 @@ impl Run for ConcreteRun<'_> {
             self.simulator.set(self.plan.written[column], value);
         }
         let outcome = self.simulator.cycle();
-        if let Err(Fault { cause: Cause::Check(_, fatal), .. }) = &outcome {
+        if let Err(Fault { cause: FaultKind::Check(_, fatal), .. }) = &outcome {
             self.failed.insert((fatal.pou, fatal.instruction));
         }
         for failure in self.simulator.failures() {
@@ -66,10 +66,10 @@ impl Run for ConcreteRun<'_> {
 
 pub(super) fn event_of(fault: Fault) -> Event {
     let kind = if fault.cause.is_refusal() { EventKind::Refusal } else { EventKind::Fault };
-    let rule = if let Cause::Check(kind, _) = fault.cause { Some(Rule::of_check(kind)) } else { None };
+    let rule = if let FaultKind::Check(kind, _) = fault.cause { Some(Rule::of_check(kind)) } else { None };
     let advice = match &fault.cause {
-        Cause::Missing(_) => "; supply its source with --library",
-        Cause::NotUnderstood(_) => "; `scanproof check` tells why",
+        FaultKind::Missing(_) => "; supply its source with --library",
+        FaultKind::NotUnderstood(_) => "; `scanproof check` tells why",
         _ => "",
     };
     Event { cycle: fault.cycle, kind, rule, message: fault.message + advice, sites: fault.sites }

@@ -59,7 +59,7 @@ fn value_of(model: &dyn Model, ty: TypeId, value: &Value) -> String {
 fn event_of(sheet: &Sheet<'_>, event: &Event) -> serde_json::Value {
     let kind = match event.kind {
         EventKind::Failure => "failure",
-        EventKind::Doubt => "doubt",
+        EventKind::Alarm => "doubt",
         EventKind::Fault => "fault",
         EventKind::Refusal => "refusal",
     };

@@ -11,7 +11,7 @@ use super::{Arguments, output};
 
 const DEFAULT_CYCLES: u64 = 10;
 
-pub(super) struct Plan {
+pub(super) struct Scenario {
     pub(super) cycles: u64,
     pub(super) settings: Vec<Setting>,
     pub(super) trace: Trace,
@@ -37,7 +37,7 @@ pub(super) fn cycle_time(text: &str) -> Result<i128, String> {
     duration.filter(|&duration| duration > 0).ok_or_else(|| "write a positive time such as 100ms or 1.5s".to_owned())
 }
 
-impl Plan {
+impl Scenario {
     pub(super) fn new(arguments: &Arguments, simulator: &mut Simulator<'_>, pou: PouId) -> Result<Self> {
         let (trace, written) = match &arguments.inputs {
             Some(path) => read_trace(path, simulator).with_context(|| path.display().to_string())?,

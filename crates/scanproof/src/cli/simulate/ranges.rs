@@ -8,13 +8,13 @@ use scanproof_model::{Owner, PouId, VarId};
 use scanproof_sim::{Column, Simulator, Slot, declared_variables};
 use scanproof_values::{CheckOutcome, Range, Simulation, Values};
 
-use super::plan::Plan;
+use super::plan::Scenario;
 use super::{Cell, Event, EventKind, Run};
 
 pub(super) struct RangeRun<'a> {
     values: &'a dyn Values,
     simulation: Simulation<'a>,
-    plan: &'a Plan,
+    plan: &'a Scenario,
     /// The variables behind the plan's settings, trace columns and printed columns.
     set: Vec<VarId>,
     written: Vec<VarId>,
@@ -32,7 +32,7 @@ impl<'a> RangeRun<'a> {
         values: &'a dyn Values,
         simulator: &mut Simulator<'_>,
         pou: PouId,
-        plan: &'a Plan,
+        plan: &'a Scenario,
         cycle_time: i128,
     ) -> Result<Self> {
         let model = values.model();
@@ -63,10 +63,10 @@ impl<'a> RangeRun<'a> {
 
     fn event_of(&self, outcome: &CheckOutcome) -> Option<Event> {
         let finding = scanproof_rules::report_alarm(self.values, outcome)?;
-        let sites = [finding.site].into_iter().chain(outcome.doubt.as_ref()?.callers.iter().copied()).collect();
+        let sites = [finding.site].into_iter().chain(outcome.alarm.as_ref()?.callers.iter().copied()).collect();
         Some(Event {
             cycle: self.cycles,
-            kind: EventKind::Doubt,
+            kind: EventKind::Alarm,
             rule: Some(finding.rule),
             message: finding.message,
             sites,
@@ -92,7 +92,7 @@ impl Run for RangeRun<'_> {
         for (column, value) in self.plan.trace.writes(self.cycles) {
             self.simulation.set(self.written[column], Range::constant(value));
         }
-        for outcome in self.simulation.step(elapsed) {
+        for outcome in self.simulation.run_cycle(elapsed) {
             if self.doubted.insert((outcome.pou, outcome.instruction)) {
                 self.events.extend(self.event_of(&outcome));
             }

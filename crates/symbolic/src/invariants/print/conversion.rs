@@ -7,7 +7,7 @@ use scanproof_model::{Repr, Symbol as Meaning, Type, TypeId, Value};
 
 use super::text::{Binding, Text, infix};
 use super::{Obstacle, Printed, Printer};
-use crate::term::{Cause, Kind, Term};
+use crate::term::{Imprecision, Kind, Term};
 
 impl Printer<'_> {
     /// `TIME_TO_LINT(t)` for `t / 1000` and its inverse, where times convert in seconds.
@@ -113,7 +113,7 @@ impl Printer<'_> {
         let plain = eval::display(model, ty, value);
         let code = match (value, model.ty(ty)) {
             (Value::Real(number), _) if !number.is_finite() => {
-                return Err(Obstacle::Unknown(Cause::Operator("a real without a finite value")));
+                return Err(Obstacle::Unknown(Imprecision::Operator("a real without a finite value")));
             }
             (&Value::Int(number), Type::Bits(_)) if number >= 255 => format!("16#{number:X}"),
             (Value::Int(number), Type::Enum(enumeration)) if plain != number.to_string() => {

@@ -3,27 +3,27 @@
 use scanproof_ir::{Comparison, Operator};
 use scanproof_model::Repr;
 
-use super::{Cause, Interval, Origin, Range, Real, Set, Source, int_format};
+use super::{BoundOrigin, Cause, Interval, Range, Real, Set, Source, int_format};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Estimate {
+pub(crate) struct AbstractValue {
     pub range: Range,
-    pub low: Origin,
-    pub high: Origin,
+    pub low: BoundOrigin,
+    pub high: BoundOrigin,
     /// How zero gets in, if the range holds it.
-    pub zero: Origin,
+    pub zero: BoundOrigin,
 }
 
 /// A bound that widening tries before it gives one up.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Threshold {
     pub value: f64,
-    pub origin: Origin,
+    pub origin: BoundOrigin,
 }
 
-impl Estimate {
+impl AbstractValue {
     #[inline]
-    pub fn new(range: Range, origin: impl Into<Origin>) -> Self {
+    pub fn new(range: Range, origin: impl Into<BoundOrigin>) -> Self {
         let origin = origin.into();
         Self { range, low: origin, high: origin, zero: origin }
     }
@@ -33,7 +33,7 @@ impl Estimate {
         Self { range, low: self.low, high: self.high, zero: self.zero }
     }
 
-    pub fn map_origins(mut self, change: impl Fn(Origin) -> Origin) -> Self {
+    pub fn map_origins(mut self, change: impl Fn(BoundOrigin) -> BoundOrigin) -> Self {
         (self.low, self.high, self.zero) = (change(self.low), change(self.high), change(self.zero));
         self
     }
@@ -50,7 +50,7 @@ impl Estimate {
     }
 
     #[inline]
-    pub fn weakest(&self) -> Origin {
+    pub fn weakest(&self) -> BoundOrigin {
         self.low.weaker(self.high)
     }
 
@@ -60,7 +60,7 @@ impl Estimate {
 
     pub fn join(&self, other: &Self) -> Self {
         let ((own_low, own_high), (low, high)) = (self.range.ends(), other.range.ends());
-        let outer = |own: Origin, theirs: Origin, own_wins: bool, they_win: bool| match (own_wins, they_win) {
+        let outer = |own: BoundOrigin, theirs: BoundOrigin, own_wins: bool, they_win: bool| match (own_wins, they_win) {
             (true, false) => own,
             (false, true) => theirs,
             _ => own.stronger(theirs),
@@ -103,7 +103,7 @@ impl Estimate {
     }
 
     /// Joins `next`, and moves each end that grows on to a threshold, or else to the end of `repr`.
-    pub fn widen(&self, next: &Self, repr: Repr, thresholds: &[Threshold], unstopped: Origin) -> Self {
+    pub fn widen(&self, next: &Self, repr: Repr, thresholds: &[Threshold], unstopped: BoundOrigin) -> Self {
         let mut joined = self.join(next);
         let ((old_low, old_high), (mut low, mut high)) = (self.range.ends(), joined.range.ends());
         let (falls, rises) = match (self.range.int(), joined.range.int()) {
@@ -111,7 +111,7 @@ impl Estimate {
             _ => (low < old_low, high > old_high),
         };
         let (floor, ceiling) = Range::all(repr).ends();
-        let jump = |end: &mut f64, origin: &mut Origin, found: Option<&Threshold>, limit: f64| {
+        let jump = |end: &mut f64, origin: &mut BoundOrigin, found: Option<&Threshold>, limit: f64| {
             if *end != limit && found.is_none_or(|it| it.value != *end) {
                 *origin = origin.weaker(found.map_or(unstopped, |it| it.origin));
                 if let Some(found) = found.filter(|it| it.origin.cause().max(Cause::Initial) >= origin.cause()) {
@@ -155,16 +155,16 @@ impl Estimate {
             [a, b] => Range::apply(operator, &[&a.range, &b.range], result),
             _ => Range::apply(operator, &operands.iter().map(|it| &it.range).collect::<Vec<_>>(), result),
         };
-        let weakest = operands.iter().map(|it| it.weakest()).reduce(Origin::weaker).unwrap_or(Cause::Own.into());
+        let weakest = operands.iter().map(|it| it.weakest()).reduce(BoundOrigin::weaker).unwrap_or(Cause::Own.into());
         if result == Repr::Bool {
             return Self::new(range, weakest.limited_by(Cause::Own.into()));
         }
         let (low, high) = bound_origins(operator, operands, result).unwrap_or((weakest, weakest));
-        let mut estimate = Self { range, low, high, zero: low.weaker(high) };
-        if estimate.range.contains_zero() {
-            estimate.zero = estimate.zero_origin(operator, operands);
+        let mut abstract_value = Self { range, low, high, zero: low.weaker(high) };
+        if abstract_value.range.contains_zero() {
+            abstract_value.zero = abstract_value.zero_origin(operator, operands);
         }
-        estimate
+        abstract_value
     }
 
     /// The sum of `rounds` values of this integer, which need not be the same value each time.
@@ -178,9 +178,9 @@ impl Estimate {
         self.with_range(self.range.interval().into())
     }
 
-    fn zero_origin(&self, operator: Operator, operands: &[&Self]) -> Origin {
+    fn zero_origin(&self, operator: Operator, operands: &[&Self]) -> BoundOrigin {
         let inherited = |from: &[&Self]| {
-            from.iter().filter(|it| it.range.contains_zero()).map(|it| it.zero).reduce(Origin::stronger)
+            from.iter().filter(|it| it.range.contains_zero()).map(|it| it.zero).reduce(BoundOrigin::stronger)
         };
         let by_bounds = match self.range.ends() {
             (0.0, _) => self.low,
@@ -221,7 +221,7 @@ impl Estimate {
 }
 
 /// The origins of the low and the high end of a result, where they can be told apart.
-fn bound_origins(operator: Operator, operands: &[&Estimate], result: Repr) -> Option<(Origin, Origin)> {
+fn bound_origins(operator: Operator, operands: &[&AbstractValue], result: Repr) -> Option<(BoundOrigin, BoundOrigin)> {
     Some(match (operator, operands) {
         (Operator::Add, [a, b]) => (a.low.weaker(b.low), a.high.weaker(b.high)),
         (Operator::Sub, [a, b]) => (a.low.weaker(b.high), a.high.weaker(b.low)),
@@ -230,7 +230,7 @@ fn bound_origins(operator: Operator, operands: &[&Estimate], result: Repr) -> Op
             if let Some(real) = a.range.real().filter(|it| it.nan && it.magnitude().is_finite()) =>
         {
             let or_from_nan =
-                |origin: Origin, only_nan| if only_nan { origin.at_least(Cause::Wrapped) } else { origin };
+                |origin: BoundOrigin, only_nan| if only_nan { origin.at_least(Cause::Wrapped) } else { origin };
             (or_from_nan(a.low, real.low >= 1.0), or_from_nan(a.high, real.high <= -1.0))
         }
         (Operator::Convert | Operator::Round(_), [a]) if !matches!(a.range.0, Set::Any) => (a.low, a.high),
@@ -254,7 +254,7 @@ fn bound_origins(operator: Operator, operands: &[&Estimate], result: Repr) -> Op
         }
         (Operator::Min | Operator::Max, [a, b]) => clamp_origins(operator, a, b),
         (Operator::Limit, [low, value, high]) => {
-            clamp_origins(Operator::Min, &Estimate::apply(Operator::Max, &[value, low], result), high)
+            clamp_origins(Operator::Min, &AbstractValue::apply(Operator::Max, &[value, low], result), high)
         }
         (Operator::Select, [selector, choices @ ..]) => {
             let chosen = selector.range.selections(choices.len()).map(|index| choices[index].clone());
@@ -264,8 +264,8 @@ fn bound_origins(operator: Operator, operands: &[&Estimate], result: Repr) -> Op
     })
 }
 
-fn corner_origins(a: &Estimate, b: &Estimate, function: fn(f64, f64) -> f64) -> (Origin, Origin) {
-    let ends = |it: &Estimate| [(it.range.ends().0, it.low), (it.range.ends().1, it.high)];
+fn corner_origins(a: &AbstractValue, b: &AbstractValue, function: fn(f64, f64) -> f64) -> (BoundOrigin, BoundOrigin) {
+    let ends = |it: &AbstractValue| [(it.range.ends().0, it.low), (it.range.ends().1, it.high)];
     let [[p, q], [r, s]] = ends(a).map(|(x, from)| ends(b).map(|(y, with)| (function(x, y), from.weaker(with))));
     let best = |wins: fn(f64, f64) -> bool| {
         [q, r, s].into_iter().fold(p, |best, it| if wins(it.0, best.0) || best.0.is_nan() { it } else { best }).1
@@ -274,9 +274,9 @@ fn corner_origins(a: &Estimate, b: &Estimate, function: fn(f64, f64) -> f64) -> 
 }
 
 /// MIN cuts one high end off at the other, and passes the lower low end on; MAX does the reverse.
-fn clamp_origins(operator: Operator, a: &Estimate, b: &Estimate) -> (Origin, Origin) {
+fn clamp_origins(operator: Operator, a: &AbstractValue, b: &AbstractValue) -> (BoundOrigin, BoundOrigin) {
     let ((a_low, a_high), (b_low, b_high)) = (a.range.ends(), b.range.ends());
-    let cut = |a: Origin, b: Origin, by_b| if by_b { a.limited_by(b) } else { b.limited_by(a) };
+    let cut = |a: BoundOrigin, b: BoundOrigin, by_b| if by_b { a.limited_by(b) } else { b.limited_by(a) };
     if operator == Operator::Min {
         (if a_low <= b_low { a.low } else { b.low }, cut(a.high, b.high, b_high <= a_high))
     } else {

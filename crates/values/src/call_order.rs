@@ -1,4 +1,4 @@
-//! What the analysis needs to know of the project as a whole.
+//! The order in which families call each other.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_dataflow::{Base, Facts, strong_components};
@@ -6,16 +6,14 @@ use scanproof_model::{Model, Origin, PouId};
 
 use crate::Values;
 
-const MAX_NESTED_QUERIES: usize = 32;
-
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Outline {
+pub struct CallOrder {
     /// The project's families and all that they call. Each calls only those of earlier levels and of its own cycle.
     pub(crate) levels: Vec<Vec<PouId>>,
     cyclic: FxHashSet<PouId>,
 }
 
-impl Outline {
+impl CallOrder {
     pub fn new(facts: &dyn Facts) -> Self {
         let (model, callees) = (facts.model().project(), callees(facts));
         let components = strong_components(callees.len(), |family| callees[family].iter().copied());
@@ -26,18 +24,18 @@ impl Outline {
                 component.iter().flat_map(|&it| &callees[it]).for_each(|&it| is_needed[it] = true);
             }
         }
-        let (mut outline, mut heights) = (Self::default(), vec![0; callees.len()]);
+        let (mut call_order, mut heights) = (Self::default(), vec![0; callees.len()]);
         for component in components.iter().filter(|it| is_needed[it[0]]) {
             let called = || component.iter().flat_map(|&it| &callees[it]);
             let level = called().map(|&it| heights[it]).max().unwrap_or(0);
             if called().any(|it| component.binary_search(it).is_ok()) {
-                outline.cyclic.extend(component.iter().map(|&number| model.pou_ids()[number]));
+                call_order.cyclic.extend(component.iter().map(|&number| model.pou_ids()[number]));
             }
             component.iter().for_each(|&it| heights[it] = level + 1);
-            outline.levels.resize(outline.levels.len().max(level + 1), Vec::new());
-            outline.levels[level].extend(component.iter().map(|&number| model.pou_ids()[number]));
+            call_order.levels.resize(call_order.levels.len().max(level + 1), Vec::new());
+            call_order.levels[level].extend(component.iter().map(|&number| model.pou_ids()[number]));
         }
-        outline
+        call_order
     }
 
     /// Whether a call of the family can lead to another call of it, other than on the running instance.
@@ -47,7 +45,7 @@ impl Outline {
 
     /// Works upward through a very deep call tree, which would otherwise take as deep a stack.
     pub(crate) fn prepare_callees(&self, values: &dyn Values) {
-        let deep_levels = &self.levels[..self.levels.len().saturating_sub(MAX_NESTED_QUERIES)];
+        let deep_levels = &self.levels[..self.levels.len().saturating_sub(values.limits().nested_summaries)];
         for &family in deep_levels.iter().flatten().filter(|&&it| !self.is_cyclic(it)) {
             values.summary(family);
         }

@@ -1,4 +1,4 @@
-//! What the text of the code suggests about each cell. Hints steer precision and never decide what is sound.
+//! The syntactic pre-analysis: how the code uses each cell. It steers precision and never decides what is sound.
 
 use std::ops::Range as Span;
 
@@ -11,16 +11,11 @@ use super::{Frame, FrameId, Location, Plan};
 use crate::domain::Range;
 use crate::state::Cell;
 
-/// How many instructions of one expression are looked at.
-const EXPRESSION_FUEL: usize = 24;
-const MAX_PAIRS: usize = 24;
-const MAX_FEEDS: usize = 4;
-
 /// Something that a cell is compared with or clamped to.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Limit {
+pub(crate) struct ThresholdSource {
     pub cell: Cell,
-    pub step: u32,
+    pub point: u32,
     pub frame: FrameId,
     pub operand: Operand,
     /// With the cell on the left. `None` for a clamp.
@@ -30,9 +25,9 @@ pub(crate) struct Limit {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct CellHints {
-    /// In the order of their steps.
-    pub limits: Vec<Limit>,
+pub(crate) struct CellUses {
+    /// In the order of their points.
+    pub threshold_sources: Vec<ThresholdSource>,
     /// The cells that it is a copy of, up to a constant or a clamp.
     pub feeds: SmallVec<[Cell; 2]>,
     /// It is computed from some other cell.
@@ -52,17 +47,17 @@ pub(crate) struct CellHints {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Hints {
-    pub cells: Vec<CellHints>,
+pub(crate) struct PreAnalysis {
+    pub cells: Vec<CellUses>,
     /// Integers that are compared with or subtracted from each other.
     pub pairs: Vec<[Cell; 2]>,
-    /// By temporary: some [`Limit`] names it.
-    pub is_limit: Vec<bool>,
-    /// The cell that a sum, a product or its conversion ends up in, by step.
+    /// By temporary: some [`ThresholdSource`] names it.
+    pub is_threshold: Vec<bool>,
+    /// The cell that a sum, a product or its conversion ends up in, by point.
     pub sums: FxHashMap<u32, Cell>,
 }
 
-impl CellHints {
+impl CellUses {
     pub fn is_computed(&self) -> bool {
         self.computed_stores > 0
     }
@@ -72,37 +67,37 @@ impl CellHints {
     }
 }
 
-impl Hints {
+impl PreAnalysis {
     pub(super) fn new(plan: &Plan<'_>) -> Self {
-        let cells = (0..plan.cells.len()).map(|_| CellHints::default()).collect();
-        let mut hints = Self { cells, is_limit: vec![false; plan.extent()[1] as usize], ..Self::default() };
+        let cells = (0..plan.cells.len()).map(|_| CellUses::default()).collect();
+        let mut uses = Self { cells, is_threshold: vec![false; plan.extent().temps as usize], ..Self::default() };
         for frame in &plan.frames {
-            let mut reader = Reader { plan, frame, hints: &mut hints, latest_store: None };
+            let mut reader = Reader { plan, frame, pre_analysis: &mut uses, latest_store: None };
             frame.body.block_ids().for_each(|block| reader.block(block));
         }
-        hints
+        uses
     }
 
-    pub fn of(&self, cell: Cell) -> &CellHints {
+    pub fn of(&self, cell: Cell) -> &CellUses {
         &self.cells[cell.index()]
     }
 
-    /// Those within `steps` if there are any, and otherwise those of the cell and of what feeds it.
-    pub fn limits(&self, cell: Cell, steps: &Span<u32>) -> SmallVec<[&Limit; 8]> {
-        let own = &self.of(cell).limits;
+    /// Those within `points` if there are any, and otherwise those of the cell and of what feeds it.
+    pub fn threshold_sources(&self, cell: Cell, points: &Span<u32>) -> SmallVec<[&ThresholdSource; 8]> {
+        let own = &self.of(cell).threshold_sources;
         let within =
-            &own[own.partition_point(|it| it.step < steps.start)..own.partition_point(|it| it.step < steps.end)];
+            &own[own.partition_point(|it| it.point < points.start)..own.partition_point(|it| it.point < points.end)];
         if !within.is_empty() && within.len() < own.len() {
             return within.iter().collect();
         }
-        own.iter().chain(self.of(cell).feeds.iter().flat_map(|&feed| &self.of(feed).limits)).collect()
+        own.iter().chain(self.of(cell).feeds.iter().flat_map(|&feed| &self.of(feed).threshold_sources)).collect()
     }
 }
 
 struct Reader<'r, 'a> {
     plan: &'r Plan<'a>,
     frame: &'r Frame<'a>,
-    hints: &'r mut Hints,
+    pre_analysis: &'r mut PreAnalysis,
     /// IL tests the current result that it has just stored.
     latest_store: Option<(Operand, Cell)>,
 }
@@ -114,7 +109,7 @@ impl Reader<'_, '_> {
             match &instruction.op {
                 &Op::Store { place, value, .. } => {
                     let Location { cell, indexes, .. } = self.frame.location(place);
-                    self.hints.cells[cell.index()].is_set_by_element |=
+                    self.pre_analysis.cells[cell.index()].is_set_by_element |=
                         indexes.iter().any(|it| matches!(it, Operand::Const(_)));
                     self.store(at, *cell, value);
                 }
@@ -129,12 +124,12 @@ impl Reader<'_, '_> {
         match &body.block(block).terminator {
             Terminator::Switch { value, arms, .. } => {
                 if let Some((cell, _)) = self.read_cell(*value) {
-                    let labels = &mut self.hints.cells[cell.index()].labels;
+                    let labels = &mut self.pre_analysis.cells[cell.index()].labels;
                     let all = arms.iter().map(|arm| (arm.low, arm.high)).chain(*labels);
                     *labels = all.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
                 }
             }
-            &Terminator::Branch { condition, .. } => self.test(condition, EXPRESSION_FUEL / 4),
+            &Terminator::Branch { condition, .. } => self.test(condition, self.plan.limits.expression_instructions / 4),
             Terminator::Jump(_) | Terminator::Return => {}
         }
     }
@@ -159,7 +154,7 @@ impl Reader<'_, '_> {
     /// The cell that an operand reads, and the constant that it adds.
     fn read_cell(&self, mut operand: Operand) -> Option<(Cell, f64)> {
         let mut offset = 0.0;
-        for _ in 0..EXPRESSION_FUEL {
+        for _ in 0..self.plan.limits.expression_instructions {
             if let Some((_, cell)) = self.latest_store.filter(|it| it.0 == operand) {
                 return Some((cell, offset));
             }
@@ -179,10 +174,11 @@ impl Reader<'_, '_> {
 
     fn limit(&mut self, cell: Cell, at: InstrId, operand: Operand, comparison: Option<Comparison>, offset: f64) {
         if let Operand::Temp(temp) = operand {
-            self.hints.is_limit[(self.frame.first_temp + temp.0) as usize] = true;
+            self.pre_analysis.is_threshold[(self.frame.first_temp + temp.0) as usize] = true;
         }
-        let limit = Limit { cell, step: self.frame.step(at), frame: self.frame.id, operand, comparison, offset };
-        self.hints.cells[cell.index()].limits.push(limit);
+        let limit =
+            ThresholdSource { cell, point: self.frame.point(at), frame: self.frame.id, operand, comparison, offset };
+        self.pre_analysis.cells[cell.index()].threshold_sources.push(limit);
     }
 
     fn relation(&mut self, at: InstrId, operator: Operator, [a, b]: [Operand; 2]) {
@@ -200,46 +196,55 @@ impl Reader<'_, '_> {
         if let [Some((a, _)), Some((b, _))] = read {
             let is_integer =
                 |it: Cell| matches!(self.plan.cells[it].repr, Repr::Int(_)) && self.plan.cells[it].dimensions == 0;
-            let (pair, pairs) = ([a.min(b), a.max(b)], &mut self.hints.pairs);
-            if a != b && pairs.len() < MAX_PAIRS && is_integer(a) && is_integer(b) && !pairs.contains(&pair) {
+            let (pair, pairs) = ([a.min(b), a.max(b)], &mut self.pre_analysis.pairs);
+            if a != b
+                && pairs.len() < self.plan.limits.related_pairs
+                && is_integer(a)
+                && is_integer(b)
+                && !pairs.contains(&pair)
+            {
                 pairs.push(pair);
             }
         }
     }
 
     fn store(&mut self, at: InstrId, cell: Cell, value: Operand) {
-        let hints = &mut self.hints.cells[cell.index()];
+        let uses = &mut self.pre_analysis.cells[cell.index()];
         if let Operand::Const(id) = value {
             let constant = Range::constant(self.frame.body.constant(id));
-            hints.constants = Some(hints.constants.as_ref().map_or(constant.clone(), |all| all.join(&constant)));
+            uses.constants = Some(uses.constants.as_ref().map_or(constant.clone(), |all| all.join(&constant)));
             return;
         }
-        hints.computed_stores += 1;
+        uses.computed_stores += 1;
         self.latest_store = Some((value, cell));
         if !matches!(self.plan.cells[cell].repr, Repr::Int(_) | Repr::Real(_)) {
             return;
         }
         let (body, mut pending) = (self.frame.body, SmallVec::<[_; 8]>::from_slice(&[(value, true)]));
-        for _ in 0..EXPRESSION_FUEL {
+        for _ in 0..self.plan.limits.expression_instructions {
             let Some((operand, is_outermost)) = pending.pop() else { break };
             let Operand::Temp(temp) = operand else { continue };
             let definition = body.definition(temp);
             match &body.instruction(definition).op {
                 &Op::Load { place, .. } => {
-                    let (feed, hints) = (self.frame.location(place).cell, &mut self.hints.cells[cell.index()]);
-                    hints.reads_others |= feed != cell;
-                    if is_outermost && feed != cell && hints.feeds.len() < MAX_FEEDS && !hints.feeds.contains(&feed) {
-                        hints.feeds.push(feed);
+                    let (feed, uses) = (self.frame.location(place).cell, &mut self.pre_analysis.cells[cell.index()]);
+                    uses.reads_others |= feed != cell;
+                    if is_outermost
+                        && feed != cell
+                        && uses.feeds.len() < self.plan.limits.feeds
+                        && !uses.feeds.contains(&feed)
+                    {
+                        uses.feeds.push(feed);
                     }
                 }
                 Op::Call(_) => {
-                    let parameters = self.plan.calls[&self.frame.step(definition)].parameters.iter().copied();
-                    self.hints.cells[cell.index()].feeds.extend(parameters.take(MAX_FEEDS));
+                    let parameters = self.plan.calls[&self.frame.point(definition)].parameters.iter().copied();
+                    self.pre_analysis.cells[cell.index()].feeds.extend(parameters.take(self.plan.limits.feeds));
                 }
                 Op::Compute { operator, operands, .. } => {
                     let is_sum = matches!(operator, Operator::Add | Operator::Sub | Operator::Mul);
                     if is_sum || *operator == Operator::Convert {
-                        self.hints.sums.insert(self.frame.step(definition), cell);
+                        self.pre_analysis.sums.insert(self.frame.point(definition), cell);
                     } else if is_outermost {
                         self.clamp(at, cell, *operator, operands);
                     }
@@ -286,7 +291,7 @@ impl Reader<'_, '_> {
             _ => None,
         };
         if let Some(cell) = tested {
-            self.hints.cells[cell.index()].is_tested = true;
+            self.pre_analysis.cells[cell.index()].is_tested = true;
         }
     }
 }
