@@ -153,3 +153,17 @@ fn a_name_in_capitals_is_a_library_constant_only_in_an_export_that_lacks_a_libra
     assert_eq!(loud(&Sandbox::with("p.xml", export("<INT/>")).report(&[])), [("undefined-name", 1)]);
     assert_eq!(loud(&Sandbox::with("p.xml", export("<derived name='LOGLEVEL'/>")).report(&[])), []);
 }
+
+#[test]
+fn the_log_names_each_query_and_each_limit_that_is_hit() {
+    let sandbox = Sandbox::new();
+    let nest = format!("{}n := n + 1;{}", "WHILE n < 3 DO ".repeat(12), " END_WHILE;".repeat(12));
+    sandbox.write("deep.st", &format!("PROGRAM Deep VAR_OUTPUT n : INT; END_VAR {nest} END_PROGRAM"));
+    let log = |filter| {
+        let output = sandbox.command(&["check", "deep.st"]).env("SCANPROOF_LOG", filter).output().unwrap();
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let lines = log("scanproof=debug");
+    assert!(lines.contains("lower{pou=Deep}") && lines.contains("the run loses precision"), "{lines}");
+    assert!(log("a=b=c").contains("SCANPROOF_LOG is no filter"));
+}

@@ -1,4 +1,4 @@
-//! `schemas/` and `docs/rules/` are generated. `SCANPROOF_UPDATE=1 cargo test generated` writes them anew.
+//! `schemas/` and `docs/rules/` are generated. `cargo xtask generate` writes them anew.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -11,7 +11,7 @@ use crate::support::repository;
 fn assert_folder_holds(folder: &str, expected: &BTreeMap<String, String>) {
     let path = repository().join(folder);
     let present = || fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap());
-    if std::env::var_os("SCANPROOF_UPDATE").is_some() {
+    if std::env::var_os("UPDATE_EXPECT").is_some() {
         present().for_each(|entry| fs::remove_file(entry.path()).unwrap());
         fs::create_dir_all(&path).unwrap();
         expected.iter().for_each(|(name, text)| fs::write(path.join(name), text).unwrap());
@@ -22,7 +22,7 @@ fn assert_folder_holds(folder: &str, expected: &BTreeMap<String, String>) {
     let unix = |text: Option<&String>| text.map(|text| text.replace("\r\n", "\n"));
     let stale: Vec<_> =
         expected.keys().chain(actual.keys()).filter(|&it| unix(actual.get(it)) != unix(expected.get(it))).collect();
-    assert!(stale.is_empty(), "{folder} is stale in {stale:?}: run `SCANPROOF_UPDATE=1 cargo test generated`");
+    assert!(stale.is_empty(), "{folder} is stale in {stale:?}: run `cargo xtask generate`");
 }
 
 #[test]
@@ -41,8 +41,7 @@ fn the_rule_pages_are_those_of_the_rules() {
     const NOTICE: &str = "<!-- Generated from the pages in crates/rules/src. -->";
     let page = |rule: &Rule| (format!("{rule}.md"), format!("{NOTICE}\n# {rule}\n\n{}", rule.page()));
     let mut files: BTreeMap<_, _> = Rule::all().iter().map(page).collect();
-    let mut rows: Vec<_> = Rule::all().iter().map(|&it| format!("| [{it}]({it}.md) | {} |\n", it.summary())).collect();
-    rows.sort();
+    let rows: Vec<_> = Rule::all().iter().map(|&it| format!("| [{it}]({it}.md) | {} |\n", it.summary())).collect();
     let opening = "All rules are on by default. `scanproof explain RULE` prints a page, and the\n\
                    [configuration](../configuration.md) turns a rule off, changes its severity or suppresses one finding.";
     let index = format!("{NOTICE}\n# Rules\n\n{opening}\n\n| Rule | Reports |\n|---|---|\n{}", rows.concat());

@@ -18,6 +18,7 @@ mod rule_pages;
 mod server;
 mod show;
 mod simulate;
+mod snapshots;
 mod suppression;
 mod unread;
 mod watch;

@@ -15,7 +15,7 @@ fuzz_target!(|bytes: &[u8]| {
     let is_xml = text.trim_start().starts_with('<');
     for format in if is_xml { [Format::Xml, Format::TwinCatProject] } else { [Format::St, Format::Exp] } {
         if let Ok(imported) = import(&text, format, None) {
-            imported.units.iter().for_each(|placed| check_unit(&text, placed));
+            imported.content.units.iter().for_each(|placed| check_unit(&text, placed));
             check_edit(&text, format, &imported);
         }
     }
@@ -54,6 +54,6 @@ fn check_wires(diagram: &Diagram) {
 fn check_edit(text: &str, format: Format, before: &Import) {
     let (head, tail) = text.split_at(text.floor_char_boundary(text.len() / 2));
     let edited = format!("{head} {tail}");
-    let units = |previous| import(&edited, format, previous).map(|import| import.units);
+    let units = |previous| import(&edited, format, previous).map(|import| import.content.units);
     assert_eq!(units(Some(before)), units(None));
 }

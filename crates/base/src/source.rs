@@ -26,6 +26,21 @@ impl Language {
             Self::Sfc => "SFC",
         }
     }
+
+    /// Its author wrote statements, one after the other.
+    pub const fn is_text(self) -> bool {
+        matches!(self, Self::St | Self::Il)
+    }
+
+    /// Its author wired values to outputs.
+    pub const fn is_network(self) -> bool {
+        matches!(self, Self::Ld | Self::Fbd | Self::Cfc)
+    }
+
+    /// It runs its actions by steps.
+    pub const fn is_chart(self) -> bool {
+        matches!(self, Self::Sfc)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -18,7 +18,7 @@ use shapes::Shape;
 #[command(args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    step: Option<Job>,
+    job: Option<Job>,
     #[command(flatten)]
     plan: tables::Measurements,
 }
@@ -36,7 +36,7 @@ enum Job {
 
 fn main() -> Result<()> {
     let cli = Cli::parse();
-    match cli.step {
+    match cli.job {
         Some(Job::Write { shape, size, file }) => project::write(&shape.generate(size), &file),
         Some(Job::Baseline { file }) => baseline::run(&file),
         Some(Job::Edits { file, count }) => edits::run(&file, count),

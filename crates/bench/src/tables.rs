@@ -15,7 +15,7 @@ const EDITS: usize = 1_000;
 
 #[derive(clap::Args)]
 pub struct Measurements {
-    /// The binary to measure [default: a release build of this checkout]
+    /// The binary to measure [default: a `dist` build of this checkout]
     #[arg(long)]
     binary: Option<PathBuf>,
     /// Only the growth of these shapes
@@ -44,7 +44,7 @@ pub fn print(plan: &Measurements) -> Result<()> {
     if plan.only.is_empty() {
         bench.print_comparison()?;
         let export = bench.generate(Shape::Units, REFERENCE_LINES, "xml")?;
-        ensure!(step("edits")?.arg(export).arg(EDITS.to_string()).status()?.success(), "the edits failed");
+        ensure!(job("edits")?.arg(export).arg(EDITS.to_string()).status()?.success(), "the edits failed");
         println!();
     }
     println!("| Shape | Size | Time | Memory | Time for 10× the size | Memory for 10× |\n|---|--:|--:|--:|--:|--:|");
@@ -54,15 +54,15 @@ pub fn print(plan: &Measurements) -> Result<()> {
 
 fn build_release() -> Result<PathBuf> {
     let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
-    ensure!(!cfg!(debug_assertions), "run the benchmark with --release, or name a binary with --binary");
+    ensure!(!cfg!(debug_assertions), "run the benchmark with `cargo xtask bench`, or name a binary with --binary");
     ensure!(
-        Command::new(cargo).args(["build", "--release", "-p", "scanproof"]).status()?.success(),
+        Command::new(cargo).args(["build", "--profile", "dist", "-p", "scanproof"]).status()?.success(),
         "the build failed"
     );
     Ok(env::current_exe()?.with_file_name(format!("scanproof{}", env::consts::EXE_SUFFIX)))
 }
 
-fn step(name: &str) -> Result<Command> {
+fn job(name: &str) -> Result<Command> {
     let mut command = Command::new(env::current_exe()?);
     command.arg(name);
     Ok(command)
@@ -72,7 +72,7 @@ impl Bench<'_> {
     fn generate(&self, shape: Shape, size: usize, extension: &str) -> Result<PathBuf> {
         let file = self.folder.path().join(format!("{}-{size}.{extension}", shape.name()));
         ensure!(
-            step("write")?.arg(shape.name()).arg(size.to_string()).arg(&file).status()?.success(),
+            job("write")?.arg(shape.name()).arg(size.to_string()).arg(&file).status()?.success(),
             "cannot generate"
         );
         Ok(file)
@@ -92,7 +92,7 @@ impl Bench<'_> {
             let (two, one) = (self.check(&path, 2)?, self.check(&path, 1)?);
             ensure!(one.output == two.output, "the report on {} depends on the number of threads", path.display());
             let (baseline, ratio) = if path.extension().is_some_and(|extension| extension == "st") {
-                let baseline = fastest(step("baseline")?.arg(&path), self.plan.runs)?.milliseconds;
+                let baseline = fastest(job("baseline")?.arg(&path), self.plan.runs)?.milliseconds;
                 (format!("{baseline:.0} ms"), format!("{:.1}×", two.milliseconds / baseline))
             } else {
                 Default::default()

@@ -1,41 +1,24 @@
-//! Strongly connected components, by Tarjan's algorithm on an explicit stack.
+//! Strongly connected components.
 
-const UNSEEN: usize = usize::MAX;
-const FINISHED: usize = usize::MAX - 1;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 /// The components of a graph over `0..count`, each sorted, and each after all those that it leads to.
 pub fn strong_components<I: Iterator<Item = usize>>(count: usize, successors: impl Fn(usize) -> I) -> Vec<Vec<usize>> {
-    // For an open node, the lowest position in `open` that it is known to reach.
-    let mut lowest = vec![UNSEEN; count];
-    let (mut open, mut walk, mut components) = (Vec::new(), Vec::new(), Vec::new());
-    for root in 0..count {
-        let mut entering = (lowest[root] == UNSEEN).then_some(root);
-        loop {
-            if let Some(node) = entering.take() {
-                lowest[node] = open.len();
-                walk.push((node, open.len(), successors(node)));
-                open.push(node);
-            }
-            let Some((node, position, rest)) = walk.last_mut() else { break };
-            let (node, position) = (*node, *position);
-            match rest.next() {
-                Some(next) if lowest[next] == UNSEEN => entering = Some(next),
-                Some(next) => lowest[node] = lowest[node].min(lowest[next]),
-                None => {
-                    walk.pop();
-                    if lowest[node] == position {
-                        let mut component = open.split_off(position);
-                        component.iter().for_each(|&member| lowest[member] = FINISHED);
-                        component.sort_unstable();
-                        components.push(component);
-                    } else if let Some(&(parent, ..)) = walk.last() {
-                        lowest[parent] = lowest[parent].min(lowest[node]);
-                    }
-                }
-            }
-        }
+    let mut graph = DiGraph::<(), ()>::with_capacity(count, count);
+    for _ in 0..count {
+        graph.add_node(());
     }
-    components
+    for from in 0..count {
+        graph.extend_with_edges(successors(from).map(|to| (NodeIndex::new(from), NodeIndex::new(to))));
+    }
+    let sorted = |component: Vec<NodeIndex>| {
+        let mut nodes: Vec<_> = component.into_iter().map(NodeIndex::index).collect();
+        nodes.sort_unstable();
+        nodes
+    };
+    // Unlike petgraph's Tarjan, this does not recurse, so a long chain of calls cannot overflow the stack.
+    kosaraju_scc(&graph).into_iter().map(sorted).collect()
 }
 
 #[cfg(test)]

@@ -6,7 +6,6 @@
 mod access;
 mod bits;
 mod components;
-mod dominators;
 mod effects;
 mod facts;
 mod liveness;
@@ -20,7 +19,6 @@ mod usage;
 pub use access::Access;
 pub use bits::Bits;
 pub use components::strong_components;
-pub use dominators::Dominators;
 pub use effects::{Effects, Footprint, VarSet};
 pub use facts::{EagerFacts, Facts, PouFacts, VariableFacts};
 pub use liveness::Liveness;

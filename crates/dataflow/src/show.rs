@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
-use scanproof_ir::{Body, Dispatch, InstrId, print};
+use scanproof_ir::{Body, Dispatch, Dominators, InstrId, print};
 use scanproof_model::{Origin, PouKind};
 use serde::Serialize;
 
-use crate::{Bits, Cfg, Definition, Dominators, Facts, Liveness, Reaching, Slot, Slots, Touch};
+use crate::{Bits, Cfg, Definition, Facts, Liveness, Reaching, Slot, Slots, Touch};
 
 /// What reaches one read of a variable.
 #[derive(Debug, PartialEq, Eq, Serialize)]
@@ -104,9 +104,8 @@ pub fn live(facts: &dyn Facts, body: &Body) -> Vec<LiveBlock> {
 }
 
 pub fn dominators(body: &Body) -> Vec<DominatedBlock> {
-    let cfg = Cfg::new(body);
-    let dominators = Dominators::new(&cfg);
-    let reached = body.block_ids().filter(|&block| cfg.position(block).is_some());
+    let dominators = Dominators::new(body);
+    let reached = body.block_ids().filter(|&block| dominators.is_reached(block));
     reached
         .map(|it| DominatedBlock { block: it.0, immediate_dominator: dominators.immediate(it).map(|it| it.0) })
         .collect()

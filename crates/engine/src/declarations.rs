@@ -16,6 +16,7 @@ use scanproof_model::{
     Binding, DeclaredTypeId, Model, Namespace, NamespaceId, Pou, PouId, ProjectModel, Settings, TypeId, TypeInfo,
     UnitDeclaration, UnitItems, VarId, Variable,
 };
+use tracing::debug_span;
 
 use crate::database::{
     Db, DeclaredTypeKey, NameLookup, NamespaceKey, PouKey, ProjectInput, TypeKey, UnitInput, UnitKey, VariableKey,
@@ -24,6 +25,7 @@ use crate::queries::signature;
 
 #[salsa::tracked(no_eq)]
 pub(crate) fn project_model(db: &dyn Db, project: ProjectInput) -> ProjectModel {
+    let _span = debug_span!("project_model").entered();
     let declaration = |&(id, unit): &(UnitId, UnitInput)| {
         let (shape, (declaration, hidden)) = (unit.shape(db), signature(db, unit));
         let (header, has_body, origin) = (&shape.header, shape.language.is_some(), shape.origin);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use scanproof_base::{NodeId, Part, Problem, ProblemKind, Severity, Site, UnitId};
 use scanproof_ir::{Body, Op, Status};
 use scanproof_model::{Origin, PouId, PouKind};
-use scanproof_report::{BodyEntry, BodyStatus, CheckCounts, Report};
+use scanproof_report::{BodyEntry, BodyStatus, CheckCounts, FileError, Report};
 use scanproof_rules::{Finding, Rule};
 
 use crate::database::RuleKey;
@@ -17,22 +17,41 @@ use crate::{Snapshot, SourceFile, values};
 
 /// Findings before they have positions.
 #[derive(Clone, Debug, Default)]
-pub struct Analysis {
+pub(crate) struct Gathered {
     pub findings: Vec<Finding>,
     pub checks: BTreeMap<Rule, CheckCounts>,
     /// Findings about comments and settings, which no suppression covers.
     pub positioned: Vec<scanproof_report::Finding>,
     /// Properties that cannot be read.
-    pub errors: Vec<scanproof_report::FileError>,
+    pub errors: Vec<FileError>,
     pub alarms: Vec<values::PlacedAlarm>,
     /// For the findings that `--confirm` has confirmed.
     pub witnesses: BTreeMap<(Rule, Site), scanproof_symbolic::Witness>,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CheckOptions {
+    /// Adds a note for each unproven check.
+    pub strict: bool,
+    /// Tries to decide each check that is not proved, by a proof or a witness.
+    pub confirm: bool,
+}
+
 impl Snapshot {
-    /// Runs every rule, on all cores. `strict` adds a note for each unproven check.
-    pub fn analyze(&self, strict: bool) -> Analysis {
-        self.prepare();
+    /// Runs the rules that are on, on all cores. A crash that is no one POU's is an error of this project.
+    pub fn check(&self, options: CheckOptions) -> Report {
+        let check = || {
+            self.prepare();
+            let analysis = if options.confirm { self.analyze_and_confirm(options) } else { self.analyze(options) };
+            self.report(analysis)
+        };
+        guarded(check).unwrap_or_else(|crash| {
+            let file = self.files().next().map(|file| file.name.clone()).unwrap_or_default();
+            Report { errors: vec![FileError { file, position: None, message: crash.message }], ..Report::default() }
+        })
+    }
+
+    pub(crate) fn analyze(&self, CheckOptions { strict, .. }: CheckOptions) -> Gathered {
         let (mut analysis, others) = self.side_by_side(|it| values::check(it, strict), Self::check_without_values);
         analysis.findings.extend(others);
         self.check_properties(&mut analysis);
@@ -60,9 +79,9 @@ impl Snapshot {
     }
 
     /// Applies the configuration and the suppressions, gives the findings their positions, and lists the bodies.
-    pub fn report(&self, analysis: Analysis) -> Report {
+    fn report(&self, analysis: Gathered) -> Report {
         let (configuration, reported) = (self.configuration(), self.reported_units());
-        let Analysis { mut findings, checks, positioned, errors, witnesses, .. } = analysis;
+        let Gathered { mut findings, checks, positioned, errors, witnesses, .. } = analysis;
         findings.retain(|finding| reported.contains(&finding.site.unit) && configuration.is_enabled(finding.rule));
         self.merge_causes(&mut findings);
         findings.iter_mut().for_each(|it| it.severity = configuration.severity(it.rule, it.severity));

@@ -12,6 +12,7 @@ use scanproof_ir as ir;
 use scanproof_model::{Model, PouId, PouKind, VarId};
 use scanproof_rules::{Finding, Rule};
 use scanproof_syntax::{Parsed, ast};
+use tracing::debug_span;
 
 use crate::View;
 use crate::database::{Db, PouKey, ProjectInput, RuleKey, UnitInput, UnitKey, VariableKey};
@@ -40,6 +41,7 @@ fn shared<T>(parsed: Result<Parsed<T>, Problem>, fallback: impl FnOnce() -> T) -
 
 #[salsa::tracked]
 pub(crate) fn parse_declaration(db: &dyn Db, unit: UnitInput) -> Parsed<Arc<ast::Declaration>> {
+    let _span = debug_span!("parse_declaration", unit = %unit.shape(db).header.name).entered();
     let (text, kind, dialect) = (unit.declaration(db), unit.shape(db).header.kind, ProjectInput::get(db).dialect(db));
     let parsed = guarded(|| scanproof_syntax::parse_declaration(text, kind, dialect));
     shared(parsed, || ast::Declaration { broken: true, ..Default::default() })
@@ -47,6 +49,7 @@ pub(crate) fn parse_declaration(db: &dyn Db, unit: UnitInput) -> Parsed<Arc<ast:
 
 #[salsa::tracked]
 pub(crate) fn parse_body(db: &dyn Db, unit: UnitInput) -> Option<Parsed<Arc<ast::Body>>> {
+    let _span = debug_span!("parse_body", unit = %unit.shape(db).header.name).entered();
     let (source, dialect) = (unit.body(db).as_ref()?, ProjectInput::get(db).dialect(db));
     Some(shared(guarded(|| scanproof_syntax::parse_body(source, dialect)), || ast::Body::Unread(CRASHED.to_owned())))
 }
@@ -60,7 +63,7 @@ pub(crate) fn body_ast(db: &dyn Db, unit: UnitInput) -> Option<Arc<ast::Body>> {
 #[salsa::tracked]
 pub(crate) fn signature(db: &dyn Db, unit: UnitInput) -> (Arc<ast::Declaration>, Vec<ast::Variable>) {
     let (shape, dialect) = (unit.shape(db), ProjectInput::get(db).dialect(db));
-    let may_be_drawn = shape.language.is_some_and(|language| !matches!(language, Language::St | Language::Il));
+    let may_be_drawn = shape.language.is_some_and(|language| !language.is_text());
     let hidden = match may_be_drawn.then(|| body_ast(db, unit).as_deref()).flatten() {
         // After a crash here the body misses its state, and is reported when it is lowered.
         Some(ast::Body::Diagram(body)) => {
@@ -73,6 +76,7 @@ pub(crate) fn signature(db: &dyn Db, unit: UnitInput) -> (Arc<ast::Declaration>,
 
 #[salsa::tracked]
 pub(crate) fn lower<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Option<ir::Body> {
+    let _span = debug_span!("lower", pou = %name_for_log(db, key.id(db))).entered();
     let (model, id) = (&TrackedModel::new(db), key.id(db));
     let pou = model.pou(id);
     let (language, source) = match pou.kind {
@@ -94,11 +98,13 @@ pub(crate) fn lower<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Option<ir::Body> 
 
 #[salsa::tracked]
 pub(crate) fn usage<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Usage {
+    let _span = debug_span!("usage", pou = %name_for_log(db, key.id(db))).entered();
     Usage::of(&TrackedModel::new(db), key.id(db), lower(db, key).as_ref())
 }
 
 #[salsa::tracked]
 pub(crate) fn project_facts(db: &dyn Db, project: ProjectInput) -> ProjectFacts {
+    let _span = debug_span!("project_facts").entered();
     let model = project_model(db, project);
     let usages: Vec<_> = model.pou_ids().iter().map(|&pou| usage(db, key(db, pou))).collect();
     ProjectFacts::new(model, &usages)
@@ -139,14 +145,21 @@ pub(crate) fn enabled_rules(db: &dyn Db, project: ProjectInput) -> Vec<Rule> {
 
 #[salsa::tracked]
 pub(crate) fn check_body<'db>(db: &'db dyn Db, key: PouKey<'db>) -> Vec<Finding> {
+    let _span = debug_span!("check_body", pou = %name_for_log(db, key.id(db))).entered();
     scanproof_rules::check_body(&View::new(db), key.id(db), enabled_rules(db, ProjectInput::get(db)))
 }
 
 #[salsa::tracked]
 pub(crate) fn check_project<'db>(db: &'db dyn Db, rule: RuleKey<'db>) -> Vec<Finding> {
+    let _span = debug_span!("check_project", rule = %rule.id(db)).entered();
     scanproof_rules::check_project(&View::of_whole_project(db), project_facts(db, ProjectInput::get(db)), rule.id(db))
 }
 
 pub(crate) fn key(db: &dyn Db, pou: PouId) -> PouKey<'_> {
     PouKey::new(db, pou)
+}
+
+/// It reads only declarations that a query about the POU reads anyway.
+pub(crate) fn name_for_log(db: &dyn Db, pou: PouId) -> String {
+    <dyn Model>::qualified_name(&TrackedModel::new(db), pou)
 }

@@ -13,6 +13,7 @@ use scanproof_syntax::ast;
 
 use crate::database::{Database, ProjectInput, UnitInput};
 use crate::declarations::project_model;
+use crate::guard::guarded;
 use crate::queries::{self, key};
 use crate::{Configuration, SourceFile, View};
 
@@ -134,7 +135,12 @@ impl Snapshot {
     }
 
     /// Computes on all cores what every analysis starts from, so that no thread waits for another later.
+    /// After a crash here, the query that needs the result crashes again, and that is reported.
     pub fn prepare(&self) {
+        _ = guarded(|| self.run_front_end());
+    }
+
+    fn run_front_end(&self) {
         let units = self.input().units(&self.db);
         self.map_in_parallel(units, |snapshot, &(_, unit)| _ = queries::signature(&snapshot.db, unit));
         self.side_by_side(

@@ -9,19 +9,20 @@ use scanproof_model::PouId;
 use scanproof_report::CheckCounts;
 use scanproof_rules::{Finding, Rule};
 use scanproof_values::{CallOrder, Context, ContextFreeResult, Executor, ProjectValues, RunReport, Summary, Values};
+use tracing::debug_span;
 
 use crate::database::{Db, PouKey, ProjectInput};
 use crate::guard::guarded;
-use crate::queries::key;
-use crate::{Analysis, Snapshot, View};
+use crate::queries::{key, name_for_log};
+use crate::{Gathered, Snapshot, View};
 
 /// A check that is not proved.
 #[derive(Clone, Copy, Debug)]
-pub struct PlacedAlarm {
+pub(crate) struct PlacedAlarm {
     pub pou: PouId,
     pub instruction: InstrId,
     pub verdict: Verdict,
-    /// An index into [`Analysis::findings`].
+    /// An index into [`Gathered::findings`].
     pub finding: Option<usize>,
 }
 
@@ -34,6 +35,7 @@ struct Use<'db> {
 
 #[salsa::tracked]
 fn call_order(db: &dyn Db, _project: ProjectInput) -> CallOrder {
+    let _span = debug_span!("call_order").entered();
     CallOrder::new(&View::of_whole_project(db))
 }
 
@@ -49,6 +51,7 @@ fn weight<'db>(db: &'db dyn Db, family: PouKey<'db>) -> u32 {
 
 #[salsa::tracked(returns(clone))]
 fn context_free_result<'db>(db: &'db dyn Db, family: PouKey<'db>) -> Arc<ContextFreeResult> {
+    let _span = debug_span!("context_free_result", pou = %name_for_log(db, family.id(db))).entered();
     Arc::new(scanproof_values::context_free_result(&View::new(db), family.id(db)))
 }
 
@@ -59,11 +62,13 @@ fn summary<'db>(db: &'db dyn Db, family: PouKey<'db>) -> Arc<Summary> {
 
 #[salsa::tracked(returns(clone))]
 fn summary_in<'db>(db: &'db dyn Db, call: Use<'db>) -> Arc<Summary> {
+    let _span = debug_span!("summary_in", pou = %name_for_log(db, call.family(db))).entered();
     Arc::new(scanproof_values::summary_in(&View::new(db), call.family(db), call.context(db)))
 }
 
 #[salsa::tracked(returns(clone))]
 fn analyze_in_context<'db>(db: &'db dyn Db, call: Use<'db>) -> Arc<RunReport> {
+    let _span = debug_span!("analyze_in_context", pou = %name_for_log(db, call.family(db))).entered();
     scanproof_values::analyze_in_context(&View::new(db), call.family(db), call.context(db))
 }
 
@@ -125,10 +130,10 @@ impl Executor for Workers<'_> {
 }
 
 /// The findings and verdicts of the value rules. `strict` adds a note for each unproven check.
-pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Analysis {
+pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Gathered {
     let rules = snapshot.enabled_rules();
     if !rules.iter().any(|rule| rule.needs_values()) {
-        return Analysis::default();
+        return Gathered::default();
     }
     let (view, workers) = (snapshot.view(), Workers { snapshot, crashes: Mutex::default() });
     let project = scanproof_values::check_project(&view, &workers);
@@ -147,7 +152,7 @@ pub(crate) fn check(snapshot: &Snapshot, strict: bool) -> Analysis {
             "the value analysis ran out of its budget here, so fewer checks are proved and fewer faults found";
         Problem::new(ProblemKind::InternalError, Severity::Note, snapshot.model().pou(family).site(), message).into()
     }));
-    Analysis { findings, checks: counts(&project), alarms, ..Analysis::default() }
+    Gathered { findings, checks: counts(&project), alarms, ..Gathered::default() }
 }
 
 fn counts(project: &ProjectValues) -> BTreeMap<Rule, CheckCounts> {

@@ -4,6 +4,7 @@
 //! may be used in later blocks; a value that merges goes through a [`Local`]. Nothing here holds a file offset.
 
 mod body;
+mod dominators;
 pub mod eval;
 mod graph;
 mod instruction;
@@ -14,6 +15,7 @@ mod program;
 mod verify;
 
 pub use body::{Block, BlockId, Body, Expression, ForLoop, Local, LocalId, Status, SwitchArm, Terminator};
+pub use dominators::Dominators;
 pub use instruction::{
     Call, Check, CheckKind, ConstId, Dispatch, External, Fit, InstrId, Instruction, Op, Operand, Region, StoreKind,
     Temp, TestKind,

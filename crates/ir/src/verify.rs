@@ -3,14 +3,14 @@
 use scanproof_model::{Model, Repr, SectionKind, Type, TypeId};
 
 use crate::{
-    BlockId, Body, Call, Check, InstrId, MathFunction, Op, Operand, Operator, Place, Projection, Root, StringFunction,
-    Terminator, print,
+    BlockId, Body, Call, Check, Dominators, InstrId, MathFunction, Op, Operand, Operator, Place, Projection, Root,
+    StringFunction, Terminator, print,
 };
 
 /// The first broken promise, with the instruction that breaks it.
 pub fn verify(model: &dyn Model, body: &Body) -> Result<(), String> {
     check_layout(body)?;
-    let verifier = Verifier { model, body, dominators: Dominators::of(body) };
+    let verifier = Verifier { model, body, dominators: Dominators::new(body) };
     for block in body.block_ids() {
         for (id, _) in body.instructions_of(block) {
             let explain = |fault| format!("{fault} in `{}`", print::instruction(model, body, id));
@@ -22,13 +22,13 @@ pub fn verify(model: &dyn Model, body: &Body) -> Result<(), String> {
     Ok(())
 }
 
-type Verdict = Result<(), &'static str>;
+type Kept = Result<(), &'static str>;
 
-fn require(holds: bool, fault: &'static str) -> Verdict {
+fn require(holds: bool, fault: &'static str) -> Kept {
     if holds { Ok(()) } else { Err(fault) }
 }
 
-fn check_layout(body: &Body) -> Verdict {
+fn check_layout(body: &Body) -> Kept {
     let mut next = 0;
     for block in &body.blocks {
         require(block.instructions.start == next, "blocks do not follow each other")?;
@@ -37,40 +37,6 @@ fn check_layout(body: &Body) -> Verdict {
         require(block.terminator.successors().iter().all(is_valid), "a jump leads to the entry or to no block")?;
     }
     require(!body.blocks.is_empty() && next as usize == body.instructions.len(), "instructions lie outside all blocks")
-}
-
-/// The immediate dominator and the rank in reverse postorder of each block that the entry reaches.
-struct Dominators(Vec<Option<(BlockId, usize)>>);
-
-impl Dominators {
-    fn of(body: &Body) -> Self {
-        let (order, predecessors) = (body.reverse_postorder(), body.predecessors());
-        let mut tree = Self(vec![None; body.blocks.len()]);
-        tree.0[BlockId::ENTRY.index()] = Some((BlockId::ENTRY, 0));
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (rank, block) in order.iter().enumerate().skip(1) {
-                let known = predecessors[block.index()].iter().copied().filter(|it| tree.0[it.index()].is_some());
-                let entry = known.reduce(|a, b| tree.common(a, b)).map(|parent| (parent, rank));
-                changed |= std::mem::replace(&mut tree.0[block.index()], entry) != entry;
-            }
-        }
-        tree
-    }
-
-    fn common(&self, mut a: BlockId, mut b: BlockId) -> BlockId {
-        while a != b
-            && let (Some((above_a, rank_a)), Some((above_b, rank_b))) = (self.0[a.index()], self.0[b.index()])
-        {
-            (a, b) = if rank_a > rank_b { (above_a, b) } else { (a, above_b) };
-        }
-        a
-    }
-
-    /// Everything dominates a block that nothing reaches.
-    fn dominates(&self, above: BlockId, below: BlockId) -> bool {
-        self.0[below.index()].is_none() || (self.0[above.index()].is_some() && self.common(above, below) == above)
-    }
 }
 
 struct Verifier<'a> {
@@ -84,14 +50,17 @@ impl Verifier<'_> {
         self.model.repr(self.body.type_of(operand))
     }
 
-    fn available(&self, operand: Operand, block: BlockId, before: u32) -> Verdict {
+    fn available(&self, operand: Operand, block: BlockId, before: u32) -> Kept {
         match operand {
             Operand::Const(id) => require(self.holds(id), "a constant lies outside its type"),
             Operand::Temp(temp) => {
                 let definition = self.body.definition(temp);
                 let home = self.body.block_of(definition);
-                let comes_first =
-                    if home == block { definition.0 < before } else { self.dominators.dominates(home, block) };
+                let comes_first = if home == block {
+                    definition.0 < before
+                } else {
+                    !self.dominators.is_reached(block) || self.dominators.dominates(home, block)
+                };
                 require(comes_first, "a temporary may be read before it is assigned")
             }
         }
@@ -108,7 +77,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn terminator(&self, block: BlockId) -> Verdict {
+    fn terminator(&self, block: BlockId) -> Kept {
         let terminator = &self.body.block(block).terminator;
         let Some(operand) = terminator.operand() else { return Ok(()) };
         self.available(operand, block, self.body.block(block).instructions.end)?;
@@ -118,7 +87,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn instruction(&self, block: BlockId, id: InstrId) -> Verdict {
+    fn instruction(&self, block: BlockId, id: InstrId) -> Kept {
         let (body, op) = (self.body, &self.body.instruction(id).op);
         let in_places = op.places().into_iter().flat_map(|place| body.place(place).operands());
         op.operands().into_iter().chain(in_places).try_for_each(|operand| self.available(operand, block, id.0))?;
@@ -143,12 +112,12 @@ impl Verifier<'_> {
         }
     }
 
-    fn fits(&self, value: Operand, ty: TypeId) -> Verdict {
+    fn fits(&self, value: Operand, ty: TypeId) -> Kept {
         let repr = self.model.repr(ty);
         require(repr == Repr::Unknown || repr == self.repr(value), "a value lacks the representation of its target")
     }
 
-    fn check(&self, check: Check) -> Verdict {
+    fn check(&self, check: Check) -> Kept {
         let reprs: Vec<_> = check.operands().iter().map(|&operand| self.repr(operand)).collect();
         let integers = reprs.iter().all(|&repr| is_integer(repr));
         let valid = match check {
@@ -159,7 +128,7 @@ impl Verifier<'_> {
         require(valid, "a check has the wrong types")
     }
 
-    fn call(&self, call: &Call) -> Verdict {
+    fn call(&self, call: &Call) -> Kept {
         let section = |parameter| self.model.variable(parameter).section;
         let has_instance = self.model.pou(call.callee).this_type != TypeId::UNKNOWN;
         require(call.receiver.is_some() == has_instance, "a call has a receiver too many or too few")?;
@@ -171,7 +140,7 @@ impl Verifier<'_> {
         call.inputs.iter().try_for_each(|&(id, value)| self.fits(value, self.model.variable(id).ty))
     }
 
-    fn place(&self, place: &Place) -> Verdict {
+    fn place(&self, place: &Place) -> Kept {
         let mut ty = match &place.root {
             Root::Variable(id) => self.model.variable(*id).ty,
             Root::Local(id) => self.body.locals[id.index()].ty,

@@ -7,7 +7,7 @@ use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Range,
 };
 use scanproof_base::Severity;
-use scanproof_engine::{Snapshot, SourceFile};
+use scanproof_engine::{CheckOptions, Snapshot, SourceFile};
 use scanproof_model::Origin;
 use scanproof_report::{self as report, Finding};
 
@@ -24,7 +24,7 @@ pub(crate) fn check(snapshot: &Snapshot) -> Diagnostics {
         return own.map(|file| (file.path.clone(), vec![complaint.clone()])).collect();
     }
     let mut by_file: Diagnostics = own.map(|file| (file.path.clone(), Vec::from_iter(file_error(file)))).collect();
-    for finding in snapshot.report(snapshot.analyze(false)).findings {
+    for finding in snapshot.check(CheckOptions::default()).findings {
         let Some(file) = file_of(snapshot, &finding.location) else { continue };
         by_file.entry(file.path.clone()).or_default().push(diagnostic(snapshot, file, finding));
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use scanproof_engine::{self as engine, Project, Settings, SourceFile};
+use scanproof_engine::{self as engine, CheckOptions, Project, Settings, SourceFile};
 use scanproof_report::Report;
 
 use crate::{Error, Finding, finding};
@@ -58,7 +58,7 @@ impl Workspace {
     pub fn findings(&self) -> Vec<Finding> {
         let snapshots: Vec<_> = self.projects.projects().iter().map(Project::snapshot).collect();
         let unread = Report { findings: self.projects.unread().to_vec(), ..Report::default() };
-        let reports = snapshots.into_iter().map(|it| it.report(it.analyze(false))).chain([unread]);
+        let reports = snapshots.into_iter().map(|it| it.check(CheckOptions::default())).chain([unread]);
         let report: Report = self.pool.install(|| reports.collect());
         report.findings.into_iter().map(finding::offered).collect()
     }

@@ -8,7 +8,6 @@ mod shown;
 mod tree;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use scanproof_base::Language;
 use scanproof_dataflow::Facts;
 use scanproof_ir::Expression;
 use scanproof_model::PouId;
@@ -83,7 +82,7 @@ pub fn invariants(facts: &dyn Facts, pou: PouId, selection: Selection) -> Result
     let (filter, known) = (execution.at_start, charts::chart_facts(facts, &mut execution, &mut pool));
     let given = execution.terms.and(filter, known);
     // A rung or a step's flag reads best as one formula, and a BOOL that IFs assign as cases.
-    let is_textual = facts.body(pou).is_some_and(|body| matches!(body.language, Language::St | Language::Il));
+    let is_textual = facts.body(pou).is_some_and(|body| body.language.is_text());
     let mut values: FxHashMap<Cell, Term> = execution.watched.iter().copied().collect();
     let mut pending = Vec::from_iter(values.keys().copied());
     pending.extend(if selection.variables.is_empty() { shown::written(&execution) } else { Vec::new() });

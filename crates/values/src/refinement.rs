@@ -5,12 +5,12 @@
 //! with alarms in the place of their hand-written directives.
 //!
 //! ```text
-//! IF NOT ready THEN parts := 4; ready := TRUE; END_IF
-//! share := 100 / parts;
+//! IF start THEN parts := 4; ready := TRUE; END_IF
+//! IF ready THEN share := 100 / parts; END_IF
 //! ```
 //!
-//! Where `ready` can be cleared again, the quick run may lose that it implies `parts` = 4. An alarm that rests on an
-//! initial value asks for partitions by flags, and those prove the division.
+//! Between two cycles the quick run knows only that `parts` is 0 or 4. That alarm rests on an initial value, and so
+//! asks for partitions by flags. Where `ready` is TRUE `parts` is 4, which proves the division.
 
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
 //! The three analyses, through what `show` prints.
 
-use scanproof_dataflow::{Cfg, Dominators, EagerFacts, show};
-use scanproof_ir::{BlockId, Body, Program};
+use scanproof_dataflow::{Cfg, EagerFacts, show};
+use scanproof_ir::{BlockId, Body, Dominators, Program};
 use scanproof_testkit::Compiled;
 
 const LATCH: &str = "
@@ -80,7 +80,7 @@ fn dominators_match_their_definition_on_random_jumps() {
         let code: String = (0..10).map(jump).collect();
         let compiled = Compiled::from_text(&format!("PROGRAM Main VAR_INPUT c : BOOL; END_VAR\n{code}END_PROGRAM"));
         let cfg = Cfg::new(body(&compiled, "Main"));
-        let dominators = Dominators::new(&cfg);
+        let dominators = Dominators::new(body(&compiled, "Main"));
         for &block in cfg.order() {
             let strict = |&other: &BlockId| other != block && !reaches_without(&cfg, block, other);
             for &other in cfg.order() {

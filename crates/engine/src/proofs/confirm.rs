@@ -10,12 +10,12 @@ use scanproof_symbolic::{CheckId, Confirmation, Decision, Entry};
 
 use crate::guard::guarded;
 use crate::values::PlacedAlarm;
-use crate::{Analysis, Snapshot};
+use crate::{CheckOptions, Gathered, Snapshot};
 
 impl Snapshot {
     /// Like [`Self::analyze`], and then tries to decide each run-time check that is not proved.
-    pub fn analyze_and_confirm(&self, strict: bool) -> Analysis {
-        let mut analysis = self.analyze(true);
+    pub(crate) fn analyze_and_confirm(&self, options @ CheckOptions { strict, .. }: CheckOptions) -> Gathered {
+        let mut analysis = self.analyze(CheckOptions { strict: true, ..options });
         let open = std::mem::take(&mut analysis.alarms);
         let (view, reported) = (self.view(), self.reported_units());
         let kind_of = |check: &PlacedAlarm| view.body(check.pou)?.instruction(check.instruction).op.check_kind();
@@ -57,7 +57,7 @@ impl Snapshot {
         analysis
     }
 
-    fn decide(&self, checks: &[CheckId], analysis: &mut Analysis) -> BTreeMap<CheckId, Decision> {
+    fn decide(&self, checks: &[CheckId], analysis: &mut Gathered) -> BTreeMap<CheckId, Decision> {
         let confirmation = Confirmation::new(&self.view(), checks);
         let decide = |snapshot: &Self, entry: &Entry| {
             guarded(|| confirmation.decide(&snapshot.view(), entry, &snapshot.known_ranges(entry.pou)))
@@ -74,14 +74,14 @@ impl Snapshot {
 }
 
 /// Of the findings with one cause only the first is shown, which should be one with a witness.
-fn prefer_confirmed(Analysis { findings, witnesses, .. }: &mut Analysis) {
+fn prefer_confirmed(Gathered { findings, witnesses, .. }: &mut Gathered) {
     let is_confirmed = |it: &Finding| it.severity == Severity::Error && witnesses.contains_key(&(it.rule, it.site));
     let causes: FxHashSet<_> =
         findings.iter().filter(|it| is_confirmed(it)).filter_map(|it| Some((it.rule, it.cause.clone()?))).collect();
     findings.retain(|it| is_confirmed(it) || it.cause.clone().is_none_or(|cause| !causes.contains(&(it.rule, cause))));
 }
 
-fn recount(analysis: &mut Analysis, rule: Rule, before: Verdict, after: Verdict) {
+fn recount(analysis: &mut Gathered, rule: Rule, before: Verdict, after: Verdict) {
     let counts = analysis.checks.entry(rule).or_default();
     *counts.of(before) = counts.of(before).saturating_sub(1);
     *counts.of(after) += 1;

@@ -10,7 +10,7 @@ use scanproof_syntax::{TokenClass, lex};
 use super::ExpressionError;
 use crate::guard::guarded;
 use crate::suppress::{MARK, Written, finding_at};
-use crate::{Analysis, Snapshot};
+use crate::{Gathered, Snapshot};
 
 const VERB: &str = "always";
 /// What ends a property before its comment ends, and starts its name.
@@ -29,7 +29,7 @@ enum StatedIn {
 }
 
 impl Snapshot {
-    pub(crate) fn check_properties(&self, analysis: &mut Analysis) {
+    pub(crate) fn check_properties(&self, analysis: &mut Gathered) {
         if !self.configuration().is_enabled(Rule::of_problem(ProblemKind::ViolatedProperty)) {
             return;
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use fastrand::Rng;
-use scanproof_engine::{Project, Settings};
+use scanproof_engine::{CheckOptions, Project, Settings};
 use scanproof_report::Report;
 
 const FILES: [(&str, &str); 5] = [
@@ -17,7 +17,7 @@ const FILES: [(&str, &str); 5] = [
 
 fn report(project: &Project) -> Report {
     let snapshot = project.snapshot();
-    let mut report = snapshot.report(snapshot.analyze(true));
+    let mut report = snapshot.check(CheckOptions { strict: true, confirm: false });
     // A site holds the id of its unit, which does depend on the edits.
     for finding in &mut report.findings {
         finding.location.site = None;

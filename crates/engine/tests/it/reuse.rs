@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use scanproof_engine::{Project, QueryLog, Settings};
+use scanproof_engine::{CheckOptions, Project, QueryLog, Settings};
 use scanproof_report::Report;
 
 const BLOCKS: usize = 1_000;
@@ -34,7 +34,7 @@ impl Editor {
     fn check(&mut self) -> BTreeMap<String, usize> {
         self.project.set_file(Path::new("plant.xml"), self.text.clone());
         let snapshot = self.project.snapshot();
-        self.report = snapshot.report(snapshot.analyze(false));
+        self.report = snapshot.check(CheckOptions::default());
         assert_eq!(self.report.errors, []);
         let mut counts = BTreeMap::new();
         for query in self.log.take(&snapshot) {
@@ -189,4 +189,19 @@ fn a_new_step_lowers_only_its_chart() {
     editor.check();
     editor.project.set_file(Path::new("chart.st"), chart.replace("END_STEP", "END_STEP STEP Busy: END_STEP"));
     assert_eq!(lowered(&editor.check()), 1);
+}
+
+#[test]
+fn a_rule_that_is_off_does_not_run() {
+    let queries_with = |rule| {
+        let (log, select) = (QueryLog::default(), Vec::from_iter(scanproof_rules::Rule::from_name(rule)));
+        let mut project = Project::new("", Settings { select, ..Settings::default() }, Some(log.clone()));
+        project.set_file(Path::new("a.st"), "PROGRAM Main VAR a : INT; END_VAR a := 1 / a; END_PROGRAM".to_owned());
+        let snapshot = project.snapshot();
+        snapshot.check(CheckOptions::default());
+        let queries = log.take(&snapshot);
+        ["context_free_result", "check_project"].map(|name| queries.iter().filter(|it| *it == name).count())
+    };
+    assert_eq!(queries_with("division-by-zero"), [1, 0]);
+    assert_eq!(queries_with("recursion"), [0, 1]);
 }

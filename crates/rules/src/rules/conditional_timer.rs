@@ -1,9 +1,8 @@
 use std::collections::BTreeMap;
 
-use scanproof_base::Language;
 use scanproof_base::diagram::Edge;
-use scanproof_dataflow::{Access, Dominators, path};
-use scanproof_ir::{BlockId, InstrId, Op, PlaceId, Terminator};
+use scanproof_dataflow::{Access, path};
+use scanproof_ir::{BlockId, Dominators, InstrId, Op, PlaceId, Terminator};
 use scanproof_model::{KnownItem, PouKind, SectionKind, Storage, TimerKind, Value, VarId};
 use scanproof_values::Range;
 
@@ -49,10 +48,10 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
     if timers.is_empty() {
         return Vec::new();
     }
-    let dominators = Dominators::new(flow.cfg);
+    let dominators = Dominators::new(flow.body);
     let always_runs = |call: &TimerCall| {
         let block = flow.body.block_of(call.call);
-        !is_step_action(flow) && flow.cfg.exits().iter().all(|&exit| dominators.dominates(block, exit))
+        !is_step_action(flow) && dominators.is_on_every_path(block)
     };
     timers.retain(|_, calls| !calls.iter().any(always_runs));
     if timers.is_empty() {
@@ -86,10 +85,10 @@ fn is_called_here_only(flow: &Flow<'_>, declared: VarId, instance: PlaceId) -> b
 /// An action of a chart runs only while its step is active.
 fn is_step_action(flow: &Flow<'_>) -> bool {
     let owner = flow.pou().owner.filter(|_| flow.pou().kind == PouKind::Action);
-    owner.and_then(|owner| flow.facts.body(owner)).is_some_and(|chart| chart.language == Language::Sfc)
+    owner.and_then(|owner| flow.facts.body(owner)).is_some_and(|chart| chart.language.is_chart())
 }
 
-fn report(flow: &Flow<'_>, dominators: &Dominators<'_>, timer: &TimerCall) -> Finding {
+fn report(flow: &Flow<'_>, dominators: &Dominators, timer: &TimerCall) -> Finding {
     let (name, input) = (flow.name(timer.instance), &flow.model.variable(timer.input).name);
     let message = format!("`{name}` is called only while {input} is TRUE, so it {}", timer.consequence);
     let finding = Finding::new(RULE, flow.site(timer.call), message);

@@ -2,9 +2,8 @@ use std::cell::LazyCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
-use scanproof_base::Language;
-use scanproof_dataflow::{Access, Analysis, Bits, Direction, Dominators, solve};
-use scanproof_ir::{BlockId, InstrId, Op, Place, PlaceId, Root, StoreKind, print};
+use scanproof_dataflow::{Access, Analysis, Bits, Direction, solve};
+use scanproof_ir::{BlockId, Dominators, InstrId, Op, Place, PlaceId, Root, StoreKind, print};
 use scanproof_model::{Address, Area, Model, Owner, PouId, PouKind, SectionKind, Storage, VarId, Variable};
 
 use crate::Finding;
@@ -80,10 +79,10 @@ fn add_overridden_latches(flow: &Flow<'_>, coils: &mut BTreeMap<PlaceId, Vec<Ins
 /// built up in stages.
 fn output_boxes(flow: &Flow<'_>) -> BTreeMap<PlaceId, Vec<InstrId>> {
     let mut boxes = BTreeMap::<_, Vec<_>>::new();
-    if !matches!(flow.body.language, Language::Ld | Language::Fbd | Language::Cfc) {
+    if !flow.body.language.is_network() {
         return boxes;
     }
-    let dominators = LazyCell::new(|| Dominators::new(flow.cfg));
+    let dominators = LazyCell::new(|| Dominators::new(flow.body));
     let is_output = |(id, variable): (VarId, &Variable)| {
         let is_read_back = flow.facts.usage(flow.body.pou).access(id).any(Access::LOAD);
         (variable.section == SectionKind::Output || variable.address.is_some()) && !is_read_back
@@ -92,7 +91,7 @@ fn output_boxes(flow: &Flow<'_>) -> BTreeMap<PlaceId, Vec<InstrId>> {
         if let Op::Store { place, kind: StoreKind::Assignment, .. } = *op
             && is_lasting(flow, place)
             && flow.declared_root(place).is_none_or(is_output)
-            && flow.cfg.exits().iter().all(|&exit| dominators.dominates(flow.body.block_of(id), exit))
+            && dominators.is_on_every_path(flow.body.block_of(id))
         {
             boxes.entry(place).or_default().push(id);
         }

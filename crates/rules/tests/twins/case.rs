@@ -8,7 +8,7 @@
 use std::path::Path;
 
 use scanproof_base::{Language, Severity};
-use scanproof_engine::{Project, Settings};
+use scanproof_engine::{CheckOptions, Project, Settings};
 use scanproof_ir::Program;
 use scanproof_rules::Rule;
 
@@ -53,7 +53,7 @@ impl<'a> Case<'a> {
         let mut project = Project::new("", Settings::default(), None);
         project.set_file(Path::new(if text.starts_with('<') { "case.xml" } else { "case.st" }), text);
         let snapshot = project.snapshot();
-        let report = snapshot.report(snapshot.analyze(false));
+        let report = snapshot.check(CheckOptions::default());
 
         let marked = (1..).zip(self.text.lines()).filter(|(_, line)| twin == Twin::Faulty && line.contains(MARK));
         let expected: Vec<u32> = marked.map(|(number, _)| number).collect();

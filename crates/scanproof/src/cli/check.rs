@@ -11,7 +11,7 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 use scanproof_base::Severity;
-use scanproof_engine::{Project, ProjectFiles, Search, Settings, Snapshot, absolute, find_projects};
+use scanproof_engine::{CheckOptions, Project, ProjectFiles, Search, Settings, Snapshot, absolute, find_projects};
 use scanproof_html::ProjectPages;
 use scanproof_report::{FileError, Report};
 use scanproof_rules::Rule;
@@ -184,7 +184,9 @@ fn conclude(arguments: &Arguments, checked: Vec<Checked>, search: &Search) -> Re
 
 fn check_project(arguments: &Arguments, project: &Project, started: Instant) -> Checked {
     let (snapshot, read) = (project.snapshot(), started.elapsed());
-    snapshot.prepare();
+    if arguments.timings {
+        snapshot.prepare();
+    }
     let lowered = started.elapsed();
     let report = check_snapshot(arguments, &snapshot);
     if arguments.timings {
@@ -201,8 +203,7 @@ pub(super) fn check_snapshot(arguments: &Arguments, snapshot: &Snapshot) -> Repo
     if !errors.is_empty() {
         return Report { errors, ..Report::default() };
     }
-    let analyze = if arguments.confirm { Snapshot::analyze_and_confirm } else { Snapshot::analyze };
-    snapshot.report(analyze(snapshot, arguments.strict))
+    snapshot.check(CheckOptions { strict: arguments.strict, confirm: arguments.confirm })
 }
 
 /// It is no error, since the run may cover only some of the projects that a configuration serves.

@@ -4,6 +4,7 @@ mod check;
 mod destination;
 mod explain;
 mod invariants;
+mod log;
 mod lsp;
 mod output;
 mod project;
@@ -76,7 +77,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let pool = scanproof_engine::thread_pool(cli.jobs.map(usize::from));
     let pool = pool.context("cannot start the worker threads; ask for fewer with --jobs");
-    let outcome = pool.and_then(|pool| pool.install(|| run(&cli.command))).unwrap_or_else(|error| {
+    let outcome = log::start().and(pool).and_then(|pool| pool.install(|| run(&cli.command))).unwrap_or_else(|error| {
         output::complain(&format!("{error:#}"));
         Outcome::Incomplete
     });

@@ -1,6 +1,5 @@
 //! What the world around a POU may do to it between two cycles.
 
-use scanproof_base::Language;
 use scanproof_dataflow::{Access, Facts};
 use scanproof_model::{Area, Origin, Owner, PouId, PouKind, Repr, SectionKind, Type, Value, VarId, Variable};
 
@@ -189,7 +188,7 @@ pub(crate) fn interludes(facts: &dyn Facts, subject: PouId) -> Vec<PouId> {
     let charts: Vec<PouId> = model
         .lineage(container)
         .flat_map(|block| model.pou(block).members.iter().copied().chain([block]))
-        .filter(|&pou| facts.body(pou).is_some_and(|body| body.language == Language::Sfc))
+        .filter(|&pou| facts.body(pou).is_some_and(|body| body.language.is_chart()))
         .collect();
     let in_chart =
         |pou: PouId| charts.iter().any(|&chart| facts.usage(chart).calls.iter().any(|call| call.callee == pou));

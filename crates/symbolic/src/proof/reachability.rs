@@ -1,5 +1,18 @@
-//! Property-directed reachability (Bradley's IC3, as Eén, Mishchenko and Brayton lay it out). It finds the
-//! relations between flags that make a property inductive, such as those between the steps of a chart.
+//! Property-directed reachability: Bradley's IC3 ("SAT-based model checking without unrolling", 2011), as Eén,
+//! Mishchenko and Brayton lay it out ("Efficient implementation of property directed reachability", 2011). It finds
+//! the relations between flags that make a property inductive, such as those between the steps of a chart.
+//!
+//! Level k stands for all states outside the cubes that are blocked at k or later. Invariant: it holds every state that
+//! k steps can reach, one step from it stays within level k + 1, and no level but the last has a bad step. So when two
+//! neighbouring levels are equal, they are an inductive invariant that excludes the fault.
+//!
+//! ```text
+//! open := ready AND request;  halted := waiting;    (* never: open AND halted *)
+//! ready := sensor;  waiting := NOT ready;
+//! ```
+//!
+//! The property alone is not inductive: it fails one step after a state with `ready` and `waiting`. No step leads
+//! into that cube, so it is blocked at every level, and what is left is inductive.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -45,7 +58,7 @@ fn next_bits(system: &System, cube: &Cube) -> Vec<Bit> {
     cube.iter().map(|&(latch, value)| system.latches[latch].next.negated_if(!value)).collect()
 }
 
-/// The cubes that are out of reach within as many steps as the frame's level, and no further as far as is known.
+/// The cubes that are out of reach within as many steps as the level's number, and no further as far as is known.
 struct Level {
     switch: Bit,
     blocked: Vec<Cube>,
@@ -59,7 +72,7 @@ struct Search<'s> {
     lifter: Solver,
     inputs: Vec<Bit>,
     /// Level 0 stands for the initial states and blocks nothing.
-    frames: Vec<Level>,
+    levels: Vec<Level>,
 }
 
 impl<'s> Search<'s> {
@@ -71,16 +84,17 @@ impl<'s> Search<'s> {
         let inputs = system.live_gates(&[]).into_iter().filter(is_input).map(Bit::of_gate).collect();
         let mut solver = Solver::default();
         solver.require_any(system.circuit(), &[invariant]);
-        Self { system, budget, solver, lifter: Solver::default(), inputs, frames: Vec::new() }
+        Self { system, budget, solver, lifter: Solver::default(), inputs, levels: Vec::new() }
     }
 
     /// The cubes whose complement is inductive and free of bad steps. `None` if a bad step can be reached.
     fn run(mut self) -> Result<Option<Vec<Cube>>, Spent> {
         loop {
-            let (level, bad) = (self.frames.len(), self.system.bad);
-            self.frames.push(Level { switch: self.system.circuit_mut().input(), blocked: Vec::new() });
+            let (level, bad) = (self.levels.len(), self.system.bad);
+            self.levels.push(Level { switch: self.system.circuit_mut().input(), blocked: Vec::new() });
+            // A new level starts as all states, and gets what the one before can hand on.
             if let Some(settled) = self.propagate()? {
-                return Ok(Some(self.frames.split_off(settled).into_iter().flat_map(|frame| frame.blocked).collect()));
+                return Ok(Some(self.levels.split_off(settled).into_iter().flat_map(|it| it.blocked).collect()));
             }
             while self.is_possible_at(level, &[bad])? {
                 let cube = self.lift(&[bad])?;
@@ -92,7 +106,8 @@ impl<'s> Search<'s> {
     }
 
     fn is_possible_at(&mut self, level: usize, conditions: &[Bit]) -> Result<bool, Spent> {
-        let mut assumptions: Vec<Bit> = self.frames[level..].iter().map(|frame| frame.switch).collect();
+        // A cube is kept only at the last level that blocks it, so a level is itself and all later ones.
+        let mut assumptions: Vec<Bit> = self.levels[level..].iter().map(|it| it.switch).collect();
         if level == 0 {
             assumptions.extend(self.system.latches.iter().filter_map(|it| Some(it.current.negated_if(!it.initial?))));
         }
@@ -108,9 +123,11 @@ impl<'s> Search<'s> {
         let assumptions: Vec<Bit> = [misses].into_iter().chain(inputs).chain(state).collect();
         let circuit = self.system.circuit();
         self.lifter.require_any(circuit, &goal.iter().map(|&bit| !bit).chain([!misses]).collect::<Vec<_>>());
+        // With these inputs the state cannot miss the goal. The latches that show so are all that matter.
         if !self.lifter.is_possible(circuit, &assumptions, self.budget)? {
             cube.retain(|&(latch, _)| self.lifter.needed(self.system.latches[latch].current));
         }
+        // The solver cannot forget a clause, so its switch is turned off for good.
         self.lifter.require_any(circuit, &[!misses]);
         Ok(cube)
     }
@@ -128,6 +145,7 @@ impl<'s> Search<'s> {
         let core = (!self.is_possible_at(level - 1, &conditions)?).then(|| {
             let needed = |&(latch, _): &(usize, bool)| self.solver.needed(self.system.latches[latch].next);
             let core: Cube = cube.iter().copied().filter(needed).collect();
+            // The core may have grown to take in an initial state. One literal that is kept mends that.
             let excludes_start = |it: &(usize, bool)| !self.holds_at_start(&vec![*it]);
             let spare = cube.iter().copied().find(excludes_start).filter(|_| self.holds_at_start(&core));
             cube.iter().copied().filter(|it| needed(it) || Some(*it) == spare).collect()
@@ -139,6 +157,7 @@ impl<'s> Search<'s> {
     /// Returns false if the cube can be reached.
     fn block(&mut self, cube: Cube, level: usize) -> Result<bool, Spent> {
         let mut obligations = BinaryHeap::from([Reverse((level, cube))]);
+        // Each obligation is a cube that leads to the fault. The one nearest to the start comes first.
         while let Some(Reverse((level, cube))) = obligations.pop() {
             if level == 0 || self.holds_at_start(&cube) {
                 return Ok(false);
@@ -148,8 +167,12 @@ impl<'s> Search<'s> {
             }
             if let Some(core) = self.unreachable_core(&cube, level)? {
                 let reached = self.learn(core, level)?;
-                obligations.extend((reached + 1 < self.frames.len()).then_some(Reverse((reached + 1, cube))));
+                // It would have to be blocked at the next level sooner or later.
+                if reached + 1 < self.levels.len() {
+                    obligations.push(Reverse((reached + 1, cube)));
+                }
             } else {
+                // Some state of the level before leads into it, and must be blocked first.
                 let before = self.lift(&[vec![self.system.proceeds], next_bits(self.system, &cube)].concat())?;
                 obligations.extend([Reverse((level - 1, before)), Reverse((level, cube))]);
             }
@@ -165,7 +188,7 @@ impl<'s> Search<'s> {
                 cube = self.unreachable_core(&wider, level)?.unwrap_or(cube);
             }
         }
-        while level + 1 < self.frames.len() && self.unreachable_core(&cube, level + 1)?.is_some() {
+        while level + 1 < self.levels.len() && self.unreachable_core(&cube, level + 1)?.is_some() {
             level += 1;
         }
         self.add_blocked(cube, level);
@@ -173,25 +196,25 @@ impl<'s> Search<'s> {
     }
 
     fn add_blocked(&mut self, cube: Cube, level: usize) {
-        for frame in &mut self.frames[..=level] {
-            self.budget.charge(frame.blocked.len() as u64 / 4);
-            frame.blocked.retain(|other| !cube.iter().all(|literal| other.binary_search(literal).is_ok()));
+        for it in &mut self.levels[..=level] {
+            self.budget.charge(it.blocked.len() as u64 / 4);
+            it.blocked.retain(|other| !cube.iter().all(|literal| other.binary_search(literal).is_ok()));
         }
         let outside = current_bits(self.system, &cube).into_iter().map(|bit| !bit);
         self.solver
-            .require_any(self.system.circuit(), &outside.chain([!self.frames[level].switch]).collect::<Vec<_>>());
-        self.frames[level].blocked.push(cube);
+            .require_any(self.system.circuit(), &outside.chain([!self.levels[level].switch]).collect::<Vec<_>>());
+        self.levels[level].blocked.push(cube);
     }
 
-    /// Moves cubes to later frames. Returns a level that is left empty: there the frames are inductive.
+    /// Moves cubes to later levels. Returns one that is left empty: it equals the next, and so is inductive.
     fn propagate(&mut self) -> Result<Option<usize>, Spent> {
-        for level in 1..self.frames.len() - 1 {
-            for cube in self.frames[level].blocked.clone() {
+        for level in 1..self.levels.len() - 1 {
+            for cube in self.levels[level].blocked.clone() {
                 if self.unreachable_core(&cube, level + 1)?.is_some() {
                     self.add_blocked(cube, level + 1);
                 }
             }
-            if self.frames[level].blocked.is_empty() {
+            if self.levels[level].blocked.is_empty() {
                 return Ok(Some(level));
             }
         }
