@@ -76,3 +76,23 @@ fn the_stored_form_of_version_1_stays_as_it_is() {
     let findings = [entry("real-equality", "P := X * 0.1 = 1.5 ;"), entry("unused-variable", "SPARE")];
     assert_eq!(stored, serde_json::json!({ "version": 1, "findings": findings }));
 }
+
+#[test]
+fn a_baseline_covers_a_finding_that_is_now_shown_at_a_later_read() {
+    let code = "FUNCTION F : INT VAR_INPUT a : BOOL; END_VAR VAR t, n : INT; END_VAR
+        F := 0; n := 2;
+        IF a THEN t := 1; END_IF;
+        IF n * 2 < 3 THEN F := t + 1; END_IF;
+        F := F + t;
+        END_FUNCTION";
+    let sandbox = Sandbox::with("f.st", code);
+    let check = ["--select", "uninitialized-read", "--baseline", "baseline.json"];
+    let baseline = |code| {
+        let entry = format!(r#"{{"file":"f.st","pou":"F","rule":"uninitialized-read","code":"{code}","count":1}}"#);
+        sandbox.write("baseline.json", format!(r#"{{"version":1,"findings":[{entry}]}}"#));
+    };
+    baseline("F := 0");
+    assert_eq!(loud(&sandbox.report(&check)), [("uninitialized-read", 5)]);
+    baseline("IF N * 2 < 3 THEN F := T + 1 ; END_IF ;");
+    assert_eq!(loud(&sandbox.report(&check)), []);
+}

@@ -12,8 +12,8 @@ fn assert_snapshot(name: &str, arguments: &[&str]) {
 }
 
 #[test]
-fn findings_with_the_reasons_of_unproven_checks() {
-    assert_snapshot("check.txt", &["check", "mixer.xml", "--strict"]);
+fn a_finding_as_text() {
+    assert_snapshot("check.txt", &["check", "mixer.xml"]);
 }
 
 #[test]

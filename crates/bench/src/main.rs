@@ -14,6 +14,10 @@ use clap::{Parser, Subcommand};
 
 use shapes::Shape;
 
+/// As in the binary, whose language server is what the edits stand for.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[derive(Parser)]
 #[command(args_conflicts_with_subcommands = true)]
 struct Cli {

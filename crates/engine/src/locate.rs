@@ -49,6 +49,7 @@ impl Snapshot {
         let placed = self.unit(site.unit).1;
         let in_text = site.part == Part::Body && self.listing(site).is_none();
         let related = finding.related.iter();
+        let code_at = |&site: &Site| identity::code(self.text(site.unit, site.part), site.part, self.span(site));
         report::Finding {
             rule: finding.rule,
             severity: finding.severity,
@@ -63,7 +64,8 @@ impl Snapshot {
                 .collect(),
             notes: Vec::new(),
             witness: None,
-            code: identity::code(self.text(site.unit, site.part), site.part, self.span(site)),
+            code: code_at(&site),
+            other_codes: finding.stands_for.iter().map(code_at).collect(),
         }
     }
 

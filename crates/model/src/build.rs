@@ -108,10 +108,14 @@ struct PendingType<'a> {
 }
 
 /// In step with the variables and types of a unit's items.
-#[derive(Default)]
 struct PendingUnit<'a> {
     variables: Vec<PendingVariable<'a>>,
     types: Vec<PendingType<'a>>,
+}
+
+/// With a result or an instance of its own. Variables are large, so growing their lists is much of a build.
+fn variable_count(unit: &UnitDeclaration<'_>) -> usize {
+    unit.declaration.sections.iter().map(|section| section.variables.len()).sum::<usize>() + unit.hidden.len() + 1
 }
 
 struct Builder<'a> {
@@ -136,7 +140,7 @@ impl<'a> Builder<'a> {
             id: unit.id,
             scope: Scope { namespace: NamespaceId::PROJECT, pou: None },
             pous: Default::default(),
-            variables: Vec::new(),
+            variables: Vec::with_capacity(variable_count(unit)),
             types: Vec::new(),
             controller: None,
         };
@@ -148,7 +152,8 @@ impl<'a> Builder<'a> {
             types: types.iter().zip(&*BUILTIN_TYPES).map(|(&id, ty)| (id, ty.clone().into())).collect(),
             ..ProjectModel::default()
         };
-        let pending = units.iter().map(|_| PendingUnit::default()).collect();
+        let pending = |unit| PendingUnit { variables: Vec::with_capacity(variable_count(unit)), types: Vec::new() };
+        let pending = units.iter().map(pending).collect();
         let (extensions, nesting) = Default::default();
         Self { units, evaluator, model, pending, types, extensions, nesting, depth: 0 }
     }

@@ -92,13 +92,15 @@ impl Baseline {
             let count = left.entry((file, identity(entry.pou.as_ref(), &entry.rule, &entry.code))).or_default();
             *count = count.saturating_add(entry.count);
         }
-        let mut is_known = |finding: &Finding| {
+        let mut is_known = |finding: &Finding, code: &str| {
             let file = Some(&paths[&finding.location.file]).filter(|path| known.contains(path));
-            let count = left.get_mut(&(file, identity(finding.pou.as_ref(), finding.rule.name(), &finding.code)));
+            let count = left.get_mut(&(file, identity(finding.pou.as_ref(), finding.rule.name(), code)));
             count.filter(|count| **count > 0).map(|count| *count -= 1).is_some()
         };
         let before = report.findings.len();
-        report.findings.retain(|finding| !is_known(finding));
+        report.findings.retain(|finding| !is_known(finding, &finding.code));
+        // Only now, so that a finding that has moved does not take the entry of one that has not.
+        report.findings.retain(|finding| !finding.other_codes.iter().any(|code| is_known(finding, code)));
         report.in_baseline += before - report.findings.len();
     }
 }

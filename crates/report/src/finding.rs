@@ -25,6 +25,8 @@ pub struct Finding {
     pub witness: Option<crate::Witness>,
     /// The code that it is about, spelled so that layout and comments do not matter.
     pub code: String,
+    /// The code of the other places that it stands for.
+    pub other_codes: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,8 +76,22 @@ impl Location {
 impl Finding {
     /// One that is in no POU.
     pub fn new(rule: Rule, severity: Severity, message: String, location: Location) -> Self {
-        let (pou, language, body_line, element, related, notes, witness, code) = Default::default();
-        Self { rule, severity, message, location, pou, language, body_line, element, related, notes, witness, code }
+        let (pou, language, body_line, element, related, notes, witness, code, other_codes) = Default::default();
+        Self {
+            rule,
+            severity,
+            message,
+            location,
+            pou,
+            language,
+            body_line,
+            element,
+            related,
+            notes,
+            witness,
+            code,
+            other_codes,
+        }
     }
 
     /// Where the IDE shows it, which a position in an export does not tell.

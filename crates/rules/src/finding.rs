@@ -13,12 +13,15 @@ pub struct Finding {
     pub related: Vec<(Site, String)>,
     /// Findings of one rule with the same cause are one finding: the first in file order stands for them.
     pub cause: Option<String>,
+    /// Other places in the same POU at which this finding could be shown. A baseline that has it there still covers it.
+    pub stands_for: Vec<Site>,
 }
 
 impl Finding {
     /// At the level that the rule declares.
     pub fn new(rule: Rule, site: Site, message: impl Into<String>) -> Self {
-        Self { rule, severity: rule.level(), site, message: message.into(), related: Vec::new(), cause: None }
+        let (related, cause, stands_for) = Default::default();
+        Self { rule, severity: rule.level(), site, message: message.into(), related, cause, stands_for }
     }
 
     pub fn with_severity(self, severity: Severity) -> Self {
@@ -37,6 +40,6 @@ impl Finding {
 
 impl From<Problem<Site>> for Finding {
     fn from(Problem { kind, severity, site, message, related, cause }: Problem<Site>) -> Self {
-        Self { rule: Rule::of_problem(kind), severity, site, message, related: Vec::from_iter(related), cause }
+        Self { severity, related: Vec::from_iter(related), cause, ..Self::new(Rule::of_problem(kind), site, message) }
     }
 }

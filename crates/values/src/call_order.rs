@@ -35,6 +35,10 @@ impl CallOrder {
             call_order.levels.resize(call_order.levels.len().max(level + 1), Vec::new());
             call_order.levels[level].extend(component.iter().map(|&number| model.pou_ids()[number]));
         }
+        // The order decides which uses are analyzed apart, so it must not depend on how the components were found.
+        for level in &mut call_order.levels {
+            level.sort_unstable();
+        }
         call_order
     }
 

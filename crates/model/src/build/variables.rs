@@ -21,9 +21,6 @@ impl<'a> Builder<'a> {
         if let Some(pou) = context.scope.pou {
             self.declare_own_name(context, pou, unit);
         }
-        let count: usize = unit.declaration.sections.iter().map(|section| section.variables.len()).sum();
-        // Most POUs also have a result, an instance or an ENO.
-        self.unit_mut(unit.id).variables.reserve_exact(count + 1);
         for section in &unit.declaration.sections {
             for source in &section.variables {
                 match (context.scope.pou, section.kind) {

@@ -41,10 +41,15 @@ fn check_frame(flow: &Flow<'_>) -> Vec<Finding> {
         let writes = flow.reaching().writes(slot).filter(|&(_, is_whole)| is_whole).map(|(write, _)| write);
         let paths = if is_plain { None } else { flow.paths(writes) };
         let is_real = |block, certain| paths.as_ref().map_or(certain, |paths| paths.enters(block));
-        match suspect.reads.iter().find(|&&(block, _, certain)| is_real(block, certain)) {
-            Some(&(_, read, certain)) => Some(early_read(flow, variable, read, certain)),
-            None => unset_result(flow, slot, variable, &paths.filter(|_| suspect.is_unset_result)?),
+        let finding = match suspect.reads.iter().find(|&&(block, _, certain)| is_real(block, certain)) {
+            Some(&(_, read, certain)) => early_read(flow, variable, read, certain),
+            None => unset_result(flow, slot, variable, &paths.filter(|_| suspect.is_unset_result)?)?,
+        };
+        let mut stands_for: Vec<_> = suspect.reads.iter().map(|&(_, read, _)| flow.site(read)).collect();
+        if suspect.is_unset_result {
+            stands_for.push(flow.pou().site());
         }
+        Some(Finding { stands_for, ..finding })
     };
     suspects.iter().filter_map(finding).collect()
 }
