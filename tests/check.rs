@@ -158,7 +158,7 @@ fn a_name_in_capitals_is_a_library_constant_only_in_an_export_that_lacks_a_libra
 fn the_log_names_each_query_and_each_limit_that_is_hit() {
     let sandbox = Sandbox::new();
     let nest = format!("{}n := n + 1;{}", "WHILE n < 3 DO ".repeat(12), " END_WHILE;".repeat(12));
-    sandbox.write("deep.st", &format!("PROGRAM Deep VAR_OUTPUT n : INT; END_VAR {nest} END_PROGRAM"));
+    sandbox.write("deep.st", format!("PROGRAM Deep VAR_OUTPUT n : INT; END_VAR {nest} END_PROGRAM"));
     let log = |filter| {
         let output = sandbox.command(&["check", "deep.st"]).env("SCANPROOF_LOG", filter).output().unwrap();
         String::from_utf8(output.stderr).unwrap()

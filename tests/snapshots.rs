@@ -6,7 +6,7 @@ use crate::support::{Sandbox, fixture, repository};
 
 fn assert_snapshot(name: &str, arguments: &[&str]) {
     let sandbox = Sandbox::new();
-    sandbox.write("mixer.xml", &std::fs::read_to_string(fixture("mixer.xml")).unwrap());
+    sandbox.write("mixer.xml", std::fs::read_to_string(fixture("mixer.xml")).unwrap());
     let run = sandbox.run(arguments);
     expect_file![repository().join("tests/snapshots").join(name)].assert_eq(&run.stdout);
 }

@@ -21,8 +21,9 @@ fuzz_target!(|text: &str| {
     let dialect = Dialect::ALL[text.len() % Dialect::ALL.len()];
     check_declaration(text, KINDS[text.len() % KINDS.len()], dialect);
     LANGUAGES.into_iter().for_each(|language| check_body(text, language, dialect));
-    for item in outline(text, text.len() % 2 == 0) {
-        let join = |ranges: &[_]| ranges.iter().map(|range: &scanproof_base::TextRange| &text[*range]).collect::<String>();
+    for item in outline(text, text.len().is_multiple_of(2)) {
+        let join =
+            |ranges: &[_]| ranges.iter().map(|range: &scanproof_base::TextRange| &text[*range]).collect::<String>();
         check_declaration(&join(&item.declaration), item.header.kind, dialect);
         if let Some((language, ranges)) = item.body {
             check_body(&join(&ranges), language, dialect);
