@@ -22,3 +22,4 @@ mod snapshots;
 mod suppression;
 mod unread;
 mod watch;
+mod world;

@@ -74,6 +74,8 @@ pub struct Semantics {
     pub semaphore_shows_claim_at_once: bool,
     /// The input that starts RTC is named EN; otherwise IN.
     pub rtc_starts_on_en: bool,
+    /// An RTC that is not started stands at 1970; otherwise it shows the controller's clock.
+    pub rtc_stands_while_stopped: bool,
     /// PID, RAMP, INTEGRAL, DERIVATIVE and HYSTERESIS are built in.
     pub has_control_blocks: bool,
     /// Each coil reads its contacts anew, and so sees what an earlier coil of the rung wrote.
@@ -132,6 +134,7 @@ const IEC: Semantics = Semantics {
     counters_hold_words: false,
     semaphore_shows_claim_at_once: false,
     rtc_starts_on_en: false,
+    rtc_stands_while_stopped: false,
     has_control_blocks: false,
     rereads_contacts_per_coil: false,
     idle_boxes_run_last: false,
@@ -158,6 +161,7 @@ const CODESYS: Semantics = Semantics {
     selects_lazily: true,
     counters_hold_words: true,
     rtc_starts_on_en: true,
+    rtc_stands_while_stopped: true,
     sfc_final_scan: true,
     sfc_sorts_actions: true,
     sfc_runs_all_transitions: true,

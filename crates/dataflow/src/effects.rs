@@ -21,6 +21,8 @@ pub struct Footprint {
     pub shared: VarSet,
     /// Anything whose address is taken.
     pub indirect: bool,
+    /// A direct address, or a located variable that shares its memory.
+    pub overlaid: bool,
 }
 
 /// A set that is cheap to clone, and gives up when it grows large so that deep call trees stay linear.

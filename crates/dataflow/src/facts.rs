@@ -3,7 +3,7 @@
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, PouId, VarId};
 
-use crate::{Access, Effects, ProjectFacts, Usage};
+use crate::{Access, Effects, ProjectFacts, TaskSet, Usage};
 
 /// What the project's code does to one declaration, in any instance.
 ///
@@ -20,13 +20,26 @@ pub struct VariableFacts {
     pub read_by_several: bool,
     /// More than one body may change it by name.
     pub written_by_several: bool,
-    /// One task may change it, or a part of it, while another uses it. Set for statics and the variables of programs.
-    pub contested: bool,
+    /// The tasks that may change it, or a part of it, while another task uses it. For a member, that holds of some
+    /// instance, and for an in-out, of some argument.
+    pub racing_writers: TaskSet,
+    /// There is evidence for such a race: it has one copy, which two tasks name.
+    pub is_raced: bool,
+    /// It shares memory with a variable or an address of another name. For an in-out, some argument may.
+    pub is_overlaid: bool,
+    /// The project stores values in its enumeration or subrange type that the type may not declare.
+    pub may_leave_its_type: bool,
+    /// A method that nobody in the project calls may write this member, between any two cycles.
+    pub written_by_entry: bool,
     /// The declaration of some instance gives this member a start of its own.
     pub preset: bool,
 }
 
 impl VariableFacts {
+    pub fn is_contested(self) -> bool {
+        !self.racing_writers.is_empty()
+    }
+
     pub fn all(self) -> Access {
         self.named | self.enclosing
     }
@@ -73,6 +86,15 @@ pub struct PouFacts {
     /// It is scheduled, or called from such a program, directly or not.
     pub reached: bool,
     pub recursive: bool,
+    /// The tasks that may run between two of its instructions. For a block, those of its members too.
+    pub rivals: TaskSet,
+    /// One of those may change what a pointer leads to, or an address that it names directly.
+    pub pointees_race: bool,
+    pub addresses_race: bool,
+    /// An exception that a caller catches may leave it half way. For a block, that holds of one of its members.
+    pub may_be_interrupted: bool,
+    /// Some variable holds an instance of it.
+    pub is_instantiated: bool,
 }
 
 pub trait Facts: Program {

@@ -23,6 +23,7 @@ pub use effects::{Effects, Footprint, VarSet};
 pub use facts::{EagerFacts, Facts, PouFacts, VariableFacts};
 pub use liveness::Liveness;
 pub use project::ProjectFacts;
+pub use project::TaskSet;
 pub use reaching::{Definition, Point, Reaching};
 pub use slots::{Slot, Slots, Touch};
 pub use solver::{Analysis, Cfg, Direction, Solution, solve};

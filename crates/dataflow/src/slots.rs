@@ -210,9 +210,9 @@ impl<'a> Slots<'a> {
         groups.into_iter().filter(|&(reached, _)| reached).for_each(|(_, mask)| slots.union_with(mask));
         if let Some((callee, receiver)) = reach.callee {
             let effects = self.facts.effects(callee);
-            let Footprint { own, shared, indirect } =
+            let Footprint { own, shared, indirect, overlaid } =
                 if kind == Access::READS { &effects.reads } else { &effects.writes };
-            if *indirect || !shared.is_empty() {
+            if *indirect || *overlaid || !shared.is_empty() {
                 slots.union_with(&masks.aliased);
             }
             self.add(&mut slots, shared, &masks.lasting);

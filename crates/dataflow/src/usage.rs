@@ -2,8 +2,10 @@
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use scanproof_ir::{Body, Call, Dispatch, Op, Operand, Place, PlaceId, Projection, Root, Status, StoreKind};
-use scanproof_model::{Address, Model, Owner, PouId, PouKind, Repr, SectionKind, Storage, Type, TypeId, VarId};
+use scanproof_ir::{
+    Body, Call, Dispatch, EXCEPTION, Op, Operand, Operator, Place, PlaceId, Projection, Root, Status, StoreKind,
+};
+use scanproof_model::{Address, Model, Owner, PouId, PouKind, Repr, SectionKind, Storage, Type, TypeId, Value, VarId};
 use smallvec::{SmallVec, smallvec};
 
 use crate::Access;
@@ -26,6 +28,12 @@ pub struct Usage {
     /// Some of its code is not understood.
     pub opaque: bool,
     pub without_source: bool,
+    /// It has a `__TRY`.
+    pub catches: bool,
+    /// It hands out the running instance, as an address or an interface, or to a missing library.
+    pub hands_out_this: bool,
+    /// The enumerations and subranges in which it stores values of other types.
+    pub breached_types: Vec<TypeId>,
 }
 
 /// What a body does to a variable or to any part of it.
@@ -145,7 +153,11 @@ impl Collector<'_> {
             }
             match &instruction.op {
                 Op::Call(call) => self.call(body, call, &used),
-                Op::External(_) => self.usage.external = true,
+                Op::External(external) => {
+                    self.usage.external = true;
+                    self.usage.catches |= external.name.is(EXCEPTION);
+                }
+                &Op::Store { place, value, .. } => self.note_breach(body, body.place(place).ty, value),
                 Op::Opaque => self.usage.opaque = true,
                 _ => {}
             }
@@ -174,8 +186,21 @@ impl Collector<'_> {
         }
         let receiver = Base::of_receiver(self.model, body, call);
         self.usage.calls.push(CallUse { callee: call.callee, dispatch: call.dispatch, receiver });
+        for &(parameter, value) in &call.inputs {
+            self.note_breach(body, self.model.variable(parameter).ty, value);
+        }
         for &(parameter, place) in &call.in_outs {
+            let types = [self.model.variable(parameter).ty, body.place(place).ty];
+            if types[0] != types[1] {
+                self.usage.breached_types.extend(types.into_iter().filter(|&ty| is_restricted(self.model, ty)));
+            }
             self.usage.bindings.extend(path(body.place(place)).map(|variable| (call.callee, parameter, variable)));
+        }
+    }
+
+    fn note_breach(&mut self, body: &Body, ty: TypeId, value: Operand) {
+        if is_restricted(self.model, ty) && !is_of_type(self.model, body, value, ty) {
+            self.usage.breached_types.push(ty);
         }
     }
 
@@ -213,6 +238,7 @@ impl Collector<'_> {
     }
 
     fn this(&mut self, place: &Place, access: Access) {
+        self.usage.hands_out_this |= place.projections.is_empty() && access.any(Access::ESCAPES | Access::UNKNOWN);
         let access = access.only(Access::LOAD | Access::STORE | Access::UNKNOWN) | widened_binding(access);
         if place.projections.is_empty() && !access.is_empty() {
             for &field in self.model.fields(place.ty) {
@@ -257,10 +283,40 @@ impl Collector<'_> {
         usage.addresses.dedup();
         usage.calls.sort_unstable_by_key(|it| (it.callee, it.dispatch == Dispatch::Dynamic, it.receiver));
         usage.calls.dedup();
+        let mut seen = rustc_hash::FxHashSet::default();
+        usage.breached_types.retain(|&ty| seen.insert(ty));
         usage.bindings.sort_unstable();
         usage.bindings.dedup();
         usage
     }
+}
+
+fn is_restricted(model: &dyn Model, ty: TypeId) -> bool {
+    matches!(model.ty(ty), Type::Enum(_) | Type::Subrange { .. })
+}
+
+/// Whether a value is one that an enumeration or subrange declares, provided that all variables of that type are.
+fn is_of_type(model: &dyn Model, body: &Body, value: Operand, ty: TypeId) -> bool {
+    let is_plainly = |value| match value {
+        Operand::Const(id) => match (body.constant(id), model.ty(ty)) {
+            (&Value::Int(number), Type::Enum(it)) => it.values.iter().any(|(_, own)| *own == Some(number)),
+            (&Value::Int(number), Type::Subrange { bounds, .. }) => {
+                (bounds.low.into()..=bounds.high.into()).contains(&number)
+            }
+            _ => false,
+        },
+        Operand::Temp(temp) => match &body.instruction(body.definition(temp)).op {
+            Op::Load { place, .. } => body.place(*place).ty == ty,
+            Op::Call(_) => body.type_of(value) == ty,
+            _ => false,
+        },
+    };
+    if let Operand::Temp(temp) = value
+        && let Op::Compute { operator: Operator::Select, operands, .. } = &body.instruction(body.definition(temp)).op
+    {
+        return operands[1..].iter().all(|&choice| is_plainly(choice));
+    }
+    is_plainly(value)
 }
 
 fn used_temps(body: &Body) -> FixedBitSet {

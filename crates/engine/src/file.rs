@@ -1,10 +1,11 @@
 //! One imported file.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use scanproof_base::Dialect;
-use scanproof_import::{Format, Import, ImportError};
+use scanproof_base::source::{BodyForm, BodySource};
+use scanproof_import::{Format, Import, ImportError, PlacedUnit};
 use scanproof_model::Origin;
 use scanproof_report::FileError;
 
@@ -39,7 +40,11 @@ impl SourceFile {
             let import = guarded(|| scanproof_import::import(&text, format, previous.map(|file| &file.import)));
             import.unwrap_or_else(|crash| Err(failure(crash.message)))
         });
-        Self::with_import(path, text, origin, import)
+        let mut file = Self::with_import(path, text, origin, import);
+        if origin == Origin::Library {
+            drop_empty_bodies(&mut file.import.content.units);
+        }
+        file
     }
 
     /// The standard blocks, and the types that drawings keep their state in.
@@ -64,6 +69,25 @@ impl SourceFile {
 
     pub fn file_error(&self) -> Option<FileError> {
         self.error.as_ref().map(|error| file_error(&self.path, error))
+    }
+}
+
+/// A library's POU without any code is a declaration, and what it does is unknown.
+fn drop_empty_bodies(units: &mut [PlacedUnit]) {
+    let is_empty = |body: &Arc<BodySource>| match &body.form {
+        BodyForm::Text => {
+            scanproof_syntax::lex(&body.text).all(|token| token.kind.is_trivia() || &body.text[token.range] == ";")
+        }
+        BodyForm::Drawn(listing) => listing.diagram.elements.is_empty(),
+        BodyForm::Unread(_) => false,
+    };
+    // A POU comes before its members. An empty one among others with code is simply empty.
+    for family in units.chunk_by_mut(|_, next| next.unit.header.owner.is_some()) {
+        if family.iter().all(|placed| placed.unit.body.as_ref().is_none_or(is_empty)) {
+            for placed in family {
+                placed.unit.body = None;
+            }
+        }
     }
 }
 

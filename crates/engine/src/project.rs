@@ -121,7 +121,8 @@ impl Project {
         // What a file that cannot be read declares is as absent as what an export leaves out.
         let partial = self.files().any(|file| file.import.partial || file.error.is_some());
         let lists_libraries = own().any(|import| !import.libraries.is_empty());
-        let settings = scanproof_model::Settings { dialect, partial, lists_libraries };
+        let addresses_count_bytes = own().any(|import| import.addresses_count_bytes);
+        let settings = scanproof_model::Settings { dialect, partial, lists_libraries, addresses_count_bytes };
         if self.input.dialect(&self.db) != dialect {
             self.input.set_dialect(&mut self.db).to(dialect);
         }

@@ -8,7 +8,9 @@ use scanproof_ir::{CheckKind, InstrId};
 use scanproof_model::PouId;
 use scanproof_report::CheckCounts;
 use scanproof_rules::{Finding, Rule};
-use scanproof_values::{CallOrder, Context, ContextFreeResult, Executor, ProjectValues, RunReport, Summary, Values};
+use scanproof_values::{
+    CallOrder, Callback, Context, ContextFreeResult, Executor, ProjectValues, RunReport, Summary, Values,
+};
 use tracing::debug_span;
 
 use crate::database::{Db, PouKey, ProjectInput};
@@ -42,6 +44,11 @@ fn call_order(db: &dyn Db, _project: ProjectInput) -> CallOrder {
 #[salsa::tracked(returns(copy))]
 fn is_cyclic<'db>(db: &'db dyn Db, family: PouKey<'db>) -> bool {
     call_order(db, ProjectInput::get(db)).is_cyclic(family.id(db))
+}
+
+#[salsa::tracked(returns(clone))]
+fn callbacks<'db>(db: &'db dyn Db, family: PouKey<'db>) -> Vec<Callback> {
+    call_order(db, ProjectInput::get(db)).callbacks(family.id(db))
 }
 
 #[salsa::tracked(returns(copy))]
@@ -79,6 +86,10 @@ impl Values for View<'_> {
 
     fn is_cyclic(&self, family: PouId) -> bool {
         is_cyclic(self.db, key(self.db, family))
+    }
+
+    fn callbacks(&self, family: PouId) -> Vec<Callback> {
+        callbacks(self.db, key(self.db, family))
     }
 
     fn weight(&self, family: PouId) -> u32 {

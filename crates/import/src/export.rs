@@ -42,6 +42,7 @@ pub(crate) fn import(text: &str, previous: Option<&Snapshot>) -> Result<(Content
         units: place(&layout, &units, dialect),
         libraries: distinct(layout.libraries.iter().cloned()),
         partial: true,
+        addresses_count_bytes: signs.is_twincat(layout.vocabulary),
     };
     Ok((content, Snapshot { layout, dialect, hashes, units }))
 }
@@ -49,7 +50,7 @@ pub(crate) fn import(text: &str, previous: Option<&Snapshot>) -> Result<(Content
 fn read_piece(text: &str, piece: &Piece, vocabulary: Vocabulary, dialect: Dialect) -> Result<Arc<[PlacedUnit]>, Fault> {
     with_tree(&text[piece.range.clone()], |element| match vocabulary {
         Vocabulary::Tc6 => tc6::read(element, &piece.scope, dialect).into(),
-        Vocabulary::Iec => iec::read(element).into(),
+        Vocabulary::Iec => iec::read(element, &piece.scope).into(),
         Vocabulary::TwinCat => twincat::read(element).into(),
     })
     .map_err(|fault| Fault { offset: piece.range.start + fault.offset, ..fault })
@@ -62,7 +63,7 @@ fn place(layout: &Layout, units: &[Arc<[PlacedUnit]>], dialect: Dialect) -> Vec<
     let has_applications = dialect == Dialect::Codesys && resources.collect::<FxHashSet<_>>().len() > 1;
     let mut placed = Vec::with_capacity(units.iter().map(|units| units.len()).sum());
     for (piece, units) in layout.pieces.iter().zip(units) {
-        let Scope { configuration, resource, namespace } = &piece.scope;
+        let Scope { configuration, resource, namespace, .. } = &piece.scope;
         let application = (has_applications && !resource.as_str().is_empty())
             .then(|| Name::new(format!("{configuration}.{resource}").trim_start_matches('.')));
         for mut unit in units.iter().cloned() {

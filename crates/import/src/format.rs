@@ -24,7 +24,7 @@ pub(crate) const EXTENSIONS: &[(&[&str], Format)] = &[
     (&["st", "iecst", "iec"], Format::St),
     (&["il"], Format::Il),
     (&["exp"], Format::Exp),
-    (&["tcpou", "tcgvl", "tcdut", "tcio", "tctto", "tctleo"], Format::TwinCatObject),
+    (&["tcpou", "tcgvl", "tcdut", "tcio", "tctto", "tctleo", "tcvis"], Format::TwinCatObject),
     (&["plcproj"], Format::TwinCatProject),
 ];
 

@@ -262,3 +262,6 @@ impl Op {
         }
     }
 }
+
+/// The name of the [`External`] whose result says that an exception leaves a `__TRY`.
+pub const EXCEPTION: &str = "__EXCEPTION";

@@ -17,8 +17,8 @@ mod verify;
 pub use body::{Block, BlockId, Body, Expression, ForLoop, Local, LocalId, Status, SwitchArm, Terminator};
 pub use dominators::Dominators;
 pub use instruction::{
-    Call, Check, CheckKind, ConstId, Dispatch, External, Fit, InstrId, Instruction, Op, Operand, Region, StoreKind,
-    Temp, TestKind,
+    Call, Check, CheckKind, ConstId, Dispatch, EXCEPTION, External, Fit, InstrId, Instruction, Op, Operand, Region,
+    StoreKind, Temp, TestKind,
 };
 pub use operator::{Comparison, MathFunction, Operator, Rounding, StringFunction};
 pub use place::{Place, PlaceId, Projection, Root};

@@ -2,7 +2,7 @@
 
 mod short_circuit;
 
-use scanproof_base::{Name, NodeId};
+use scanproof_base::{Name, NodeId, TimeKind};
 use scanproof_ir::{Comparison, Fit, Operator};
 use scanproof_model::{PouKind, Type, TypeId, Value};
 use scanproof_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Literal, UnaryOp};
@@ -116,7 +116,10 @@ impl Lowerer<'_> {
             }
             Literal::Time { kind, seconds, nanoseconds } => {
                 let ty = TypeId::of_time(*kind);
-                let ticks = kind.ticks(i128::from(*seconds) * 1_000_000_000 + i128::from(*nanoseconds));
+                let exact = i128::from(*seconds) * 1_000_000_000 + i128::from(*nanoseconds);
+                // A point in time lies in the tick that has begun. A duration takes up the next one.
+                let is_duration = matches!(kind, TimeKind::Time | TimeKind::LongTime);
+                let ticks = if is_duration { kind.ticks(exact) } else { exact.div_euclid(kind.nanoseconds_per_tick()) };
                 Term::new(Datum::Int(self.format(ty).wrap(ticks)), ty, node)
             }
         }

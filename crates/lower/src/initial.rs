@@ -3,7 +3,9 @@
 use scanproof_base::diagram::Edge;
 use scanproof_base::{Name, NodeId};
 use scanproof_ir::{Operator, Projection, Root, StoreKind};
-use scanproof_model::{CONSTRUCTOR, PouId, SectionKind, Storage, Symbol, Type, TypeId, VarId};
+use scanproof_model::{
+    CONSTRUCTOR, InOutBinding, PouId, Repr, SectionKind, Storage, Symbol, Type, TypeId, Value, VarId, Variable,
+};
 use scanproof_syntax::ast::{self, ArrayItem, Expr, ExprKind, Ident};
 
 use crate::access::Path;
@@ -24,6 +26,7 @@ impl Lowerer<'_> {
         // The nodes of a declaration mean nothing in a body.
         self.code.node_override = Some(NodeId::ROOT);
         self.lenient = true;
+        self.mark_in_outs_bound(pou, None);
         self.return_unless_enabled(pou);
         for &id in &self.model.pou(pou).variables {
             let variable = self.model.variable(id);
@@ -36,6 +39,25 @@ impl Lowerer<'_> {
         }
         self.code.node_override = None;
         self.lenient = false;
+    }
+
+    /// On the running instance, or on that of a call that does not run the block's body.
+    pub(crate) fn mark_in_outs_bound(&mut self, block: PouId, instance: Option<&Path>) {
+        let (model, node) = (self.model, instance.map_or(NodeId::ROOT, |it| it.node));
+        for &parameter in &model.pou(block).parameters {
+            if let InOutBinding::ShownBy(marker) = model.variable(parameter).binding {
+                let place = self.field(instance.cloned().unwrap_or_else(|| self.this(node)), marker, node);
+                let set = self.constant(Value::Int(1), TypeId::POINTER, node);
+                self.store(&place, set, StoreKind::Implicit);
+            }
+        }
+    }
+
+    /// What shows whether an in-out is bound, where it need not be: in a member of its block.
+    pub(crate) fn binding_marker(&mut self, variable: VarId, node: NodeId) -> Option<Term> {
+        let InOutBinding::ShownBy(marker) = self.model.variable(variable).binding else { return None };
+        let is_member = self.own_pou().is_some_and(|pou| pou.owner.is_some() && !pou.inline);
+        if is_member && !self.at_compile_time { Some(self.load(&self.variable_path(marker, node))) } else { None }
     }
 
     fn return_unless_enabled(&mut self, own: PouId) {
@@ -84,16 +106,102 @@ impl Lowerer<'_> {
 
     pub(crate) fn start_variable(&mut self, id: VarId) {
         let variable = self.model.variable(id);
-        let Some(computed) = &variable.computed else { return };
+        // VAR_INST is declared in a method, and started with the block.
+        let is_elsewhere = self.pou.is_some_and(|pou| self.model.pou(pou).unit != variable.site.unit);
+        let path = self.variable_path(id, variable.site.node);
+        if is_elsewhere {
+            self.pointing_at(NodeId::ROOT, |this| this.start_place(path, id, &mut 0));
+        } else {
+            self.start_place(path, id, &mut 0);
+        }
+    }
+
+    /// For code from another unit's declaration, whose nodes mean nothing here.
+    fn pointing_at(&mut self, node: NodeId, lower: impl FnOnce(&mut Self)) {
+        let outer = (self.code.node_override, std::mem::replace(&mut self.lenient, true));
+        self.code.node_override.get_or_insert(node);
+        lower(self);
+        (self.code.node_override, self.lenient) = outer;
+    }
+
+    /// Starts the place that `id` declares. `count` counts the instances that have been started.
+    fn start_place(&mut self, path: Path, id: VarId, count: &mut usize) {
+        let Some(computed) = &self.model.variable(id).computed else { return };
         let outer = std::mem::replace(&mut self.scope, computed.scope);
         self.value_names.clear();
-        let path = self.variable_path(id, variable.site.node);
-        self.construct(path.clone(), &mut computed.constructor.iter(), &mut 0);
+        let before = *count;
+        self.construct(path.clone(), &mut computed.constructor.iter(), count);
         if let Some(value) = &computed.value {
-            self.initialize(path, value);
+            self.initialize_unless_moot(path.clone(), value);
         }
+        self.call_after_init(path, &mut { before });
         self.scope = outer;
         self.value_names.clear();
+    }
+
+    /// A variable of a missing type holds nothing that is known, so plain values for it need no code.
+    fn initialize_unless_moot(&mut self, path: Path, value: &Expr) {
+        if self.model.repr(self.model.innermost(path.ty)) != Repr::Unknown || !self.is_plain_value(value) {
+            return self.initialize(path, value);
+        }
+        let kept = std::mem::take(&mut self.code);
+        self.code.node_override = kept.node_override;
+        self.initialize(path, value);
+        for place in std::mem::replace(&mut self.code, kept).places {
+            self.mention(&place.root, &place.projections);
+        }
+    }
+
+    /// Whether it is made of literals and of names from missing libraries, and so hands nothing of the project over.
+    fn is_plain_value(&self, value: &Expr) -> bool {
+        match &value.kind {
+            ExprKind::Array(items) => {
+                items.iter().filter_map(|item| item.value.as_ref()).all(|it| self.is_plain_value(it))
+            }
+            ExprKind::Struct(fields) => fields.iter().all(|(_, value)| self.is_plain_value(value)),
+            ExprKind::Assign { value, .. } | ExprKind::Member { base: value, .. } => self.is_plain_value(value),
+            ExprKind::Name(name) => self.model.resolve(self.scope, name).is_none(),
+            ExprKind::Literal(_) | ExprKind::Typed { .. } => true,
+            _ => false,
+        }
+    }
+
+    fn call_after_init(&mut self, path: Path, count: &mut usize) {
+        let &Type::Instance(block) = self.model.ty(self.model.innermost(path.ty)) else { return };
+        let methods = self.model.after_init_methods(block);
+        match *self.model.ty(path.ty) {
+            _ if methods.is_empty() => {}
+            Type::Array { bounds: Some(bounds), element, .. } => {
+                for index in bounds.low..=bounds.high {
+                    if *count >= MAX_ELEMENTS {
+                        return self.scramble(path);
+                    }
+                    let element = self.constant_element(path.clone(), index.into(), element);
+                    self.call_after_init(element, count);
+                }
+            }
+            Type::Instance(_) => {
+                *count += 1;
+                for method in methods {
+                    self.call_routine(method, Some(path.clone()), &Request::without_arguments(path.node));
+                }
+            }
+            _ => self.scramble(path),
+        }
+    }
+
+    /// The fields of a structure that hold instances with something to start.
+    fn started_fields(&self, ty: TypeId) -> Vec<VarId> {
+        let model = self.model;
+        let holds_instances = |field: &Variable| match model.ty(model.innermost(field.ty)) {
+            Type::Instance(_) => true,
+            Type::Struct(_) => !self.started_fields(field.ty).is_empty(),
+            _ => false,
+        };
+        let Type::Struct(structure) = model.ty(model.innermost(ty)) else { return Vec::new() };
+        let is_started =
+            |&field: &VarId| model.variable(field).computed.is_some() && holds_instances(model.variable(field));
+        structure.fields.iter().copied().filter(is_started).collect()
     }
 
     /// Calls FB_init on an instance, or on each of an array, with the next list of arguments.
@@ -104,13 +212,25 @@ impl Lowerer<'_> {
         count: &mut usize,
     ) {
         match *self.model.ty(path.ty) {
-            Type::Array { bounds: Some(bounds), element, .. } if self.constructor(element).is_some() => {
+            Type::Array { bounds: Some(bounds), element, .. }
+                if self.constructor(element).is_some() || !self.started_fields(element).is_empty() =>
+            {
                 for index in bounds.low..=bounds.high {
                     if *count >= MAX_ELEMENTS {
                         return self.scramble(path);
                     }
                     let element = self.constant_element(path.clone(), index.into(), element);
                     self.construct(element, lists, count);
+                }
+            }
+            Type::Struct(_) if lists.len() == 0 => {
+                *count += 1;
+                for field in self.started_fields(path.ty) {
+                    if *count >= MAX_ELEMENTS {
+                        return self.scramble(path);
+                    }
+                    let place = self.field(path.clone(), field, path.node);
+                    self.pointing_at(path.node, |this| this.start_place(place, field, count));
                 }
             }
             Type::Instance(_) if let Some(constructor) = self.constructor(path.ty) => {

@@ -100,7 +100,12 @@ impl Lowerer<'_> {
         match symbol {
             Symbol::Variable(id) => Meaning::Place(match receiver {
                 Some(base) => self.field(base, id, node),
-                None => self.variable_path(id, node),
+                None => {
+                    if let Some(marker) = self.binding_marker(id, node) {
+                        self.check_not_null(marker, node);
+                    }
+                    self.variable_path(id, node)
+                }
             }),
             Symbol::Pou(id) => {
                 let pou = self.model.pou(id);

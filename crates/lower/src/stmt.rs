@@ -7,7 +7,7 @@ mod loops;
 mod pragma;
 
 use scanproof_base::{NodeId, ProblemKind};
-use scanproof_ir::{Op, Region, StoreKind, Terminator, TestKind};
+use scanproof_ir::{EXCEPTION, Op, Region, StoreKind, Terminator, TestKind};
 use scanproof_model::{PouKind, Type, TypeId};
 use scanproof_syntax::ast::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, Try};
 
@@ -151,7 +151,7 @@ impl Lowerer<'_> {
 
     fn may_throw(&mut self, node: NodeId) {
         if let Some(handler) = self.control.handler {
-            let (thrown, next) = (self.anything("__EXCEPTION", &[], TypeId::BOOL, node), self.code.label());
+            let (thrown, next) = (self.anything(EXCEPTION, &[], TypeId::BOOL, node), self.code.label());
             self.branch(thrown, handler, next);
             self.code.enter(next, node);
         }

@@ -9,6 +9,7 @@ mod inherit;
 mod initial;
 mod nesting;
 mod resolve;
+mod start_up;
 mod variables;
 
 use std::sync::Arc;
@@ -48,6 +49,7 @@ impl ProjectModel {
         builder.resolve_declarations();
         builder.lay_out_types();
         builder.check_externals();
+        builder.plan_start_up();
         builder.add_initializers();
         builder.read_configurations();
         builder.finish()

@@ -12,6 +12,8 @@ pub const CONSTRUCTOR: &str = "FB_init";
 pub enum KnownItem {
     /// FB_init, which the runtime calls on each instance before its first cycle.
     Constructor,
+    /// A method marked `call_after_init`, which the runtime calls once the instance has its declared values.
+    AfterInit,
     /// FB_reinit, called after an online change.
     Reinitializer,
     /// FB_exit.
@@ -54,13 +56,35 @@ impl KnownItem {
 
     /// Whether the runtime calls it on every instance.
     pub fn is_life_cycle_method(self) -> bool {
-        matches!(self, Self::Constructor | Self::Reinitializer | Self::Destructor)
+        matches!(self, Self::Constructor | Self::AfterInit | Self::Reinitializer | Self::Destructor)
     }
 }
 
 impl dyn Model + '_ {
     pub fn is_constructor(&self, id: PouId) -> bool {
         self.pou(id).known == Some(KnownItem::Constructor)
+    }
+
+    /// The `call_after_init` methods that run on an instance of a block, those of its bases first.
+    pub fn after_init_methods(&self, block: PouId) -> Vec<PouId> {
+        let mut found = Vec::new();
+        for pou in self.lineage(block).collect::<Vec<_>>().into_iter().rev() {
+            for &member in &self.pou(pou).members {
+                if self.pou(member).known == Some(KnownItem::AfterInit) {
+                    found.extend(self.dispatch(block, member).filter(|method| !found.contains(method)));
+                }
+            }
+        }
+        found
+    }
+
+    /// The methods that start an instance of a block, in order.
+    pub fn start_up_methods(&self, block: PouId) -> Vec<PouId> {
+        let members = self.lineage(block).flat_map(|pou| self.pou(pou).members.iter().copied());
+        let mut found: Vec<_> = members.filter(|&member| self.is_constructor(member)).collect();
+        found.reverse();
+        found.extend(self.after_init_methods(block));
+        found
     }
 
     /// The FB_init of a block's type, its own or the nearest that it inherits.

@@ -6,6 +6,7 @@
 mod address;
 mod build;
 mod constant;
+mod extent;
 mod id;
 mod known;
 mod layout;
@@ -21,6 +22,7 @@ mod variable;
 pub use address::{Address, Area};
 pub use build::UnitDeclaration;
 pub use constant::{Evaluation, Evaluator};
+pub use extent::{Extent, Extents, Space, overlapping_pairs};
 pub use id::{DeclaredTypeId, NamespaceId, PouId, TypeId, VarId};
 pub use known::{CONSTRUCTOR, KnownItem, TimerKind};
 pub use layout::Layout;
@@ -31,6 +33,6 @@ pub use project::{Numbering, ProgramInstance, ProjectModel, Task, UnitItems};
 pub use standard::standard_source;
 pub use types::{Bounds, Enumeration, Repr, Structure, Type, TypeInfo};
 pub use value::{Initializer, Value};
-pub use variable::{Computed, Owner, STEP_TYPE, Storage, Variable};
+pub use variable::{Computed, InOutBinding, Owner, STEP_TYPE, Storage, Variable};
 
 pub use scanproof_syntax::ast::SectionKind;

@@ -14,6 +14,8 @@ pub struct Settings {
     pub partial: bool,
     /// The project's files refer to libraries.
     pub lists_libraries: bool,
+    /// As in TwinCAT, `%MW4` starts at byte 4. Otherwise it is not known what the number counts.
+    pub addresses_count_bytes: bool,
 }
 
 /// The engine has a query behind each of these methods, and runs a stage again only if an answer that it got has changed.

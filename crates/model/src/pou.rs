@@ -73,6 +73,14 @@ pub struct Pou {
 }
 
 impl Pou {
+    /// Whether it is a member of one of the project's blocks that the outside could call while the program runs.
+    pub fn may_be_an_entry(&self) -> bool {
+        matches!(self.kind, PouKind::Method | PouKind::Getter | PouKind::Setter)
+            && self.origin == Origin::Project
+            && self.has_body
+            && !self.known.is_some_and(KnownItem::is_life_cycle_method)
+    }
+
     /// Its name in its declaration.
     pub fn site(&self) -> Site {
         Site { unit: self.unit, part: Part::Declaration, node: NodeId::ROOT }

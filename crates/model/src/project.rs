@@ -29,6 +29,7 @@ pub struct ProjectModel {
     pub(crate) bindings: FxHashMap<NameKey, SmallVec<[Binding; 1]>>,
     pub(crate) derived: FxHashMap<PouId, Vec<PouId>>,
     pub(crate) read_by_declarations: FxHashSet<VarId>,
+    pub(crate) published: FxHashSet<VarId>,
     pub(crate) presets: FxHashSet<VarId>,
 }
 
@@ -81,6 +82,8 @@ pub struct ProgramInstance {
     pub program: Option<PouId>,
     /// An index into [`ProjectModel::tasks`].
     pub task: Option<usize>,
+    /// For a block that has a task of its own, the variable of its program that holds it.
+    pub variable: Option<VarId>,
 }
 
 impl UnitItems {
@@ -175,7 +178,12 @@ impl ProjectModel {
         self.read_by_declarations.contains(&id)
     }
 
-    /// The members to which the declaration of some instance gives a start of their own.
+    /// The variables that a panel or an access path only reads.
+    pub fn published(&self) -> impl Iterator<Item = VarId> {
+        self.published.iter().copied()
+    }
+
+    /// The members to which the declaration or configuration of some instance gives a start of their own.
     pub fn presets(&self) -> impl Iterator<Item = VarId> {
         self.presets.iter().copied()
     }

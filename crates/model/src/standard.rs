@@ -16,7 +16,8 @@ pub fn standard_source(dialect: Dialect) -> String {
         ("__SEMAPHORE_SHOWS_CLAIM_AT_ONCE__", boolean(semantics.semaphore_shows_claim_at_once)),
     ];
     let mut source = fill(BLOCKS, &switches) + &counters(semantics) + &timers(semantics);
-    source += &fill(RTC, &[("__START__", if semantics.rtc_starts_on_en { "EN" } else { "IN" })]);
+    let start = ("__START__", if semantics.rtc_starts_on_en { "EN" } else { "IN" });
+    source += &fill(RTC, &[start, ("__STANDS_WHILE_STOPPED__", boolean(semantics.rtc_stands_while_stopped))]);
     if semantics.has_control_blocks {
         source += CONTROL;
     }

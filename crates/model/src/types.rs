@@ -92,6 +92,8 @@ pub struct Structure {
     pub union: bool,
     /// There may be more fields: the base is missing, or the declaration is broken.
     pub open: bool,
+    /// The `pack_mode`: no field is aligned to more bytes than this.
+    pub packing: Option<u8>,
 }
 
 /// How a value is held, which is all that an operator needs to know of its type.

@@ -29,6 +29,11 @@ pub struct Variable {
     pub implicit: bool,
     /// The configuration connects it to the outside, or an attribute links it there.
     pub exposed: bool,
+    /// The configuration gives this input of a program its initial value in every cycle, on every instance.
+    pub is_configured: bool,
+    /// It is declared BIT, and so packs with its neighbours.
+    pub is_bit: bool,
+    pub binding: InOutBinding,
 }
 
 /// Evaluated once at the start by the POU of kind `Initializer` that lists the variable,
@@ -40,6 +45,16 @@ pub struct Computed {
     pub value: Option<ast::Expr>,
     /// The arguments of FB_init.
     pub constructor: Vec<Vec<ast::Argument>>,
+}
+
+/// A block's in-out is bound by a call of its body, and its methods may run before that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InOutBinding {
+    None,
+    /// It is such an in-out. This hidden pointer of the same name is 0 until it is bound.
+    ShownBy(VarId),
+    /// It is that hidden pointer.
+    Marker,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -8,7 +8,7 @@ pub(crate) mod terms;
 use rustc_hash::FxHashSet;
 use scanproof_dataflow::{Access, Facts};
 use scanproof_ir::{Body, Op, Operand, Operator, Place, PlaceId, Projection, Status, StoreKind};
-use scanproof_model::{KnownItem, Model, Pou, PouId, Type, Variable};
+use scanproof_model::{InOutBinding, KnownItem, Model, Pou, PouId, Type, Variable};
 use scanproof_values::{Logic, ProjectValues};
 
 pub(crate) use alarm::AlarmView;
@@ -93,4 +93,11 @@ pub(crate) fn is_chart_flag(variable: &Variable) -> bool {
     parts.is_some_and(|(prefix, rest)| {
         prefix.eq_ignore_ascii_case("SFC") && FLAGS.split(' ').any(|flag| flag.eq_ignore_ascii_case(rest))
     })
+}
+
+/// Whether an operand reads the hidden pointer that shows if an in-out is bound.
+pub(crate) fn is_binding_marker(model: &dyn Model, body: &Body, operand: Operand) -> bool {
+    let Operand::Temp(temp) = operand else { return false };
+    let Op::Load { place, .. } = body.instruction(body.definition(temp)).op else { return false };
+    body.place(place).variable().is_some_and(|it| model.variable(it).binding == InOutBinding::Marker)
 }

@@ -63,10 +63,21 @@ impl<'p> Memory<'p> {
             image::Window { model: self.model, code_page: &self.code_page, start: 0, bytes }.fill(0, ty, initial);
             return Some(DENSE_START + start..DENSE_START + start + size);
         }
-        let start = self.large.last().map_or(SPARSE_START, |last| (last.extent.end + 1).next_multiple_of(PAGE));
+        let start = self.next_large();
         let extent = start..start.checked_add(size).filter(|&end| end < LARGEST)?;
         self.large.push(LargeVariable { extent: extent.clone(), ty, initial: initial.clone() });
         Some(extent)
+    }
+
+    /// Makes room that belongs to no one variable.
+    pub(crate) fn allocate_zeros(&mut self, size: u64) -> u64 {
+        let start = self.next_large();
+        self.large.push(LargeVariable { extent: start..start + size, ty: TypeId::BYTE, initial: Initializer::Default });
+        start
+    }
+
+    fn next_large(&self) -> u64 {
+        self.large.last().map_or(SPARSE_START, |last| (last.extent.end + 1).next_multiple_of(PAGE))
     }
 
     /// Gives whole variables their initial values again.

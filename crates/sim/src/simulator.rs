@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use scanproof_ir::{Expression, Program};
-use scanproof_model::{Initializer, Model, PouId, Repr, SectionKind, Storage, Type, Value, VarId};
+use scanproof_model::{InOutBinding, Initializer, Model, PouId, Repr, SectionKind, Storage, Type, Value, VarId};
 
 use crate::machine::{Activation, Machine, Observer, Outcome, Stop};
 use crate::memory::Contents;
@@ -121,6 +121,12 @@ impl<'p> Simulator<'p> {
         let variable = model.variable(parameter);
         if variable.section == SectionKind::InOut {
             self.in_outs.push((parameter, self.machine.bind(parameter, self.this, None)?));
+            if let InOutBinding::ShownBy(marker) = variable.binding
+                && model.pou(self.pou).owner.is_some()
+            {
+                let slot = self.machine.variable_slot(marker, self.this)?;
+                self.set(slot, &Value::Int(1));
+            }
         } else if variable.section == SectionKind::Input {
             let slot = self.machine.variable_slot(parameter, self.this)?;
             if variable.storage == Storage::Frame {

@@ -51,6 +51,13 @@ struct Prover {
 
 impl Question<'_, '_> {
     pub fn decide(&self) -> Decision {
+        match (self.decide_on_terms(), self.execution.caveat) {
+            (Decision::Proved, Some(caveat)) => Decision::Unknown(caveat.to_owned()),
+            (decision, _) => decision,
+        }
+    }
+
+    fn decide_on_terms(&self) -> Decision {
         let (mut search, mut last) = (None, None);
         let precisions = self.precisions();
         for &precision in &precisions {
@@ -187,6 +194,9 @@ impl Question<'_, '_> {
                     "no trace of inputs was found to violate it, but a call between two cycles may: {}",
                     interludes.join(", ")
                 )
+            }
+            None if prover.reachable && prover.system.latches.iter().any(|latch| latch.initial.is_none()) => {
+                "it depends on a start that FB_init, or the declaration of some instance, gives a variable".to_owned()
             }
             None if prover.reachable => {
                 "it can fail in a way that no trace of inputs was found to replay, such as with cycles of uneven length"

@@ -78,6 +78,8 @@ pub(crate) struct Execution<'a> {
     pub watched: Vec<(Cell, Term)>,
     /// POUs that may run in a way that was not followed.
     pub unexplored: Vec<PouId>,
+    /// Why a proof on these terms would not hold of the program.
+    pub caveat: Option<&'static str>,
 }
 
 /// One call from outside, in terms of the values at its start.
@@ -145,6 +147,8 @@ struct Executor<'a> {
     glimpses: FxHashMap<(Spot, TypeId), Term>,
     /// While a property is evaluated, no fault ends the run.
     in_property: bool,
+    /// A body with a `__TRY` has run, and it makes calls.
+    catches_calls: bool,
 }
 
 impl<'a> Executor<'a> {
@@ -167,6 +171,7 @@ impl<'a> Executor<'a> {
             cells_at_first_sweep: None,
             glimpses: FxHashMap::default(),
             in_property: false,
+            catches_calls: false,
         }
     }
 
@@ -180,8 +185,18 @@ impl<'a> Executor<'a> {
         let members = if request.interludes { interludes(self.facts, request.subject) } else { Vec::new() };
         let interludes =
             members.into_iter().map(|pou| Ok((pou, self.run_from_outside(pou)?))).collect::<Result<_, _>>()?;
+        let caveat = if self.catches_calls || self.cells.world.may_be_interrupted {
+            Some("an exception that is caught may leave a call half way")
+        } else if self.cells.may_alias_the_subject() {
+            Some("the code reaches an instance of this block by name, and that may be the running one")
+        } else {
+            None
+        };
         let Self { terms, cells, cells_at_first_sweep, .. } = self;
-        Ok((Execution { terms, cells, cycle, interludes, at_end, at_start, watched, unexplored }, cells_at_first_sweep))
+        Ok((
+            Execution { terms, cells, cycle, interludes, at_end, at_start, watched, unexplored, caveat },
+            cells_at_first_sweep,
+        ))
     }
 
     fn run_from_outside(&mut self, pou: PouId) -> Result<Run, Spent> {

@@ -20,7 +20,25 @@ const SMALL_CYCLE: u64 = 100_000;
 
 /// Decides a BOOL expression in the scope of a POU. `known` only helps: a proof checks whatever it uses of it.
 pub fn prove(facts: &dyn Facts, pou: PouId, property: &Expression, known: &[KnownRange]) -> Decision {
-    prove_within(facts, pou, property, known, STAGE_STEPS)
+    let (model, decision) = (facts.model(), prove_within(facts, pou, property, known, STAGE_STEPS));
+    if decision != Decision::Proved {
+        return decision;
+    }
+    // An instance of a block that extends it is one of its instances too.
+    for heir in model.descendants(model.container(pou)).into_iter().filter(|&it| facts.pou_facts(it).is_instantiated) {
+        if model.pou(pou).owner.is_some() || facts.body(heir).is_none() {
+            return Decision::Unknown(format!(
+                "`{}` extends the block, and may override its code",
+                model.pou(heir).name
+            ));
+        }
+        match prove_within(facts, heir, property, &[], STAGE_STEPS) {
+            Decision::Proved => {}
+            Decision::Unknown(reason) => return Decision::Unknown(format!("in `{}`, {reason}", model.pou(heir).name)),
+            violated => return violated,
+        }
+    }
+    decision
 }
 
 pub(crate) fn prove_within(

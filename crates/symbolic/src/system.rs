@@ -213,7 +213,9 @@ impl System {
             }
             let initial = initial(execution, *cell, world).map(|value| self.blaster.encode(*repr, &value));
             let restarted = match initial {
-                _ if execution.cells.is_retained(*cell) || self.restarts == Bit::FALSE => start.clone(),
+                _ if self.restarts == Bit::FALSE => start.clone(),
+                // Start-up runs again, and may change what is retained.
+                _ if execution.cells.is_retained(*cell) && !execution.cells.is_set_at_start_up(*cell) => start.clone(),
                 Some(value) => Word::constant(value),
                 None => self.blaster.free(*repr),
             };

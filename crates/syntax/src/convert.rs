@@ -1,5 +1,6 @@
 //! From a tree to the position-free AST and its table of spans.
 
+mod alternatives;
 mod chart;
 mod condition;
 mod declaration;

@@ -59,7 +59,12 @@ impl Compiled {
         let all = own.chain(standard.content.units.into_iter().map(|placed| (placed, Origin::Standard)));
         let units: Vec<_> = all.map(|(placed, origin)| ParsedUnit::new(placed, origin, dialect)).collect();
         let declarations: Vec<_> = (0..).zip(&units).map(|(id, unit)| unit.declaration(UnitId(id))).collect();
-        let settings = Settings { dialect, partial: import.partial, lists_libraries: !import.libraries.is_empty() };
+        let settings = Settings {
+            dialect,
+            partial: import.partial,
+            lists_libraries: !import.libraries.is_empty(),
+            addresses_count_bytes: import.addresses_count_bytes,
+        };
         let model = ProjectModel::build(&declarations, settings, scanproof_lower::evaluate);
         let bodies = model.pous().map(|(id, pou)| units[pou.unit.0 as usize].lower(&model, id)).collect();
         Self { text: text.to_owned(), units, model, bodies, options: Options::default() }

@@ -7,7 +7,6 @@ use scanproof_base::Verdict;
 use scanproof_ir::{BlockId, InstrId, Op, Operand, Temp};
 use scanproof_model::{PouId, Repr, VarId};
 
-use crate::context::Reach;
 use crate::domain::Range;
 use crate::plan::{Cells, Following, FrameId, Plan};
 use crate::refinement::{Refinements, improved, quick_report, refine};
@@ -22,7 +21,6 @@ pub struct Analysis<'a> {
     /// Each is sound, so what any of them rules out cannot happen.
     observations: Vec<Observation>,
     report: RunReport,
-    misses_calls: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,9 +64,7 @@ pub fn analyze_quickly(values: &dyn Values, pou: PouId) -> Analysis<'_> {
     let mut run = Run::new(&plan, Effort { observes: true, ..Effort::quick(values.options().overflow) });
     let boundary = run.run();
     let (report, observation) = (quick_report(&plan, &run), Observation::new(&plan, 0, &mut run, boundary));
-    let calls = plan.calls.values().filter(|it| it.reach == Reach::MidCycle);
-    let misses_calls = calls.flat_map(|it| &it.targets).any(|it| it.0 == family);
-    Analysis { pou, plans: vec![plan], observations: vec![observation], report, misses_calls }
+    Analysis { pou, plans: vec![plan], observations: vec![observation], report }
 }
 
 impl Observation {
@@ -109,7 +105,7 @@ impl Analysis<'_> {
 
     /// Whether some call of the POU may happen where the analysis did not follow it, so that nothing is known.
     fn is_blind(&self) -> bool {
-        self.misses_calls && self.pou != self.plans[0].family && self.plans[0].values.pou_facts(self.pou).called
+        self.plans[0].misses_calls_of(self.pou)
     }
 
     fn anything(&self, variable: VarId) -> Range {

@@ -19,6 +19,9 @@ pub struct Context {
     pub(crate) state_is_unknown: bool,
     /// It joins calls that differ in several numbers, so the ends of those need not occur together.
     mixes_calls: bool,
+    /// A parameter that is not listed comes from the outside, which keeps to its type and its assumption. Otherwise
+    /// the project may pass it anything. It is set only where that makes a difference.
+    pub(crate) trusts_arguments: bool,
 }
 
 /// Which other calls reach the same instance.
@@ -144,6 +147,9 @@ impl Context {
                 (value.low, value.high) = (mixed(value.low), mixed(value.high));
             }
         }
+        let parameters = family::callable(model, family).into_iter().flat_map(|pou| &model.pou(pou).parameters);
+        self.trusts_arguments =
+            !self.state_is_unknown && parameters.copied().any(|it| may_be_passed_anything(facts, it));
         if self.state_is_unknown || !family::has_state(model, family) {
             return self.canonical(model);
         }
@@ -163,4 +169,12 @@ impl Context {
         self.entries.dedup();
         self.canonical(model)
     }
+}
+
+/// Whether the project's own calls could give a parameter what its type or an assumption rules out.
+pub(crate) fn may_be_passed_anything(facts: &dyn Facts, parameter: VarId) -> bool {
+    let Owner::Pou(owner) = facts.model().variable(parameter).owner else { return false };
+    let known = facts.variable_facts(parameter);
+    let is_assumed = || facts.options().assumptions.iter().any(|it| it.variable == parameter);
+    (known.may_leave_its_type || is_assumed()) && (facts.pou_facts(owner).called || known.may_be_written_outside())
 }

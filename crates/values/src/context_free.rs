@@ -30,7 +30,7 @@ pub fn context_free_result(values: &dyn Values, family: PouId) -> ContextFreeRes
         |it: &EndlessLoop| !report.endless_loops.iter().any(|known| (known.pou, known.head) == (it.pou, it.head));
     let waits: Vec<_> = waiting::timer_loops(&plan).filter(is_new).collect();
     report.endless_loops.extend(waits);
-    let (logic, results) = (logic::of_run(&plan, &run, &report), summary::results(&plan, &run.log, &boundary));
+    let (logic, results) = (logic::of_run(&plan, &run), summary::results(&plan, &run.log, &boundary));
     ContextFreeResult { logic, check_counts: check_counts(values, family), report: Arc::new(report), results }
 }
 

@@ -22,9 +22,8 @@ pub(crate) fn is_timer(model: &dyn Model, block: PouId) -> bool {
 /// What runs once on each instance before its first cycle, in order.
 pub(crate) fn starters(model: &dyn Model, family: PouId) -> impl Iterator<Item = PouId> {
     let lineage: smallvec::SmallVec<[PouId; 2]> = model.lineage(family).collect();
-    let initializers = lineage.clone().into_iter().rev().filter_map(|it| model.pou(it).initializer);
-    let members = lineage.into_iter().rev().flat_map(|it| model.pou(it).members.iter().copied());
-    initializers.chain(members.filter(|&it| model.is_constructor(it)))
+    let initializers = lineage.into_iter().rev().filter_map(|it| model.pou(it).initializer);
+    initializers.chain(model.start_up_methods(family))
 }
 
 /// What can be called on an instance, inherited members included.
@@ -46,6 +45,13 @@ pub(crate) fn callable(model: &dyn Model, family: PouId) -> Vec<PouId> {
 pub(crate) fn is_helper(facts: &dyn Facts, family: PouId, member: PouId) -> bool {
     let (model, known) = (facts.model(), facts.pou_facts(member));
     model.pou(member).owner.is_some() && known.called && !known.called_from_outside && !model.pou(family).open
+}
+
+/// What can be called on an instance, and nothing in the project calls.
+pub(crate) fn uncalled_members(facts: &dyn Facts, family: PouId) -> impl Iterator<Item = PouId> {
+    let model = facts.model();
+    let is_uncalled = move |&it: &PouId| model.pou(it).owner.is_some() && !facts.pou_facts(it).called;
+    callable(model, family).into_iter().filter(is_uncalled)
 }
 
 /// The parameter of `actual` that takes the place of one of `named`, which it overrides.

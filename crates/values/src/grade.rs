@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use scanproof_base::Verdict;
 use scanproof_dataflow::Access;
 use scanproof_ir::{Check, CheckKind, Fit, Op, Operand, Operator, Temp};
-use scanproof_model::{SectionKind, VarId};
+use scanproof_model::{InOutBinding, SectionKind, VarId};
 
 use crate::domain::{BoundOrigin, Cause, Source, int_format};
 use crate::plan::{Cells, Frame, Link, Plan, Role};
 use crate::run::AlarmFacts;
 use crate::state::Cell;
-use crate::{CheckOutcome, Values};
+use crate::{Callback, CheckOutcome, Values};
 
 /// Why a check that may fail is only a note.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,10 @@ pub enum Demotion {
     CorrelatedOperands,
     /// In a machine too large to take state by state, one state may well set or stop what another uses.
     LargeStateMachine,
+    /// The call may well go to another implementer of the interface.
+    OtherImplementer,
+    /// Whether a method runs before the body has bound the in-outs is up to the caller.
+    CallOrder,
     MixedCalls,
     Widening,
     EarlierOverflow,
@@ -53,6 +57,7 @@ impl Demotion {
             Cause::MixedCalls => Some(Self::MixedCalls),
             Cause::Widened => Some(Self::Widening),
             Cause::Wrapped => Some(Self::EarlierOverflow),
+            Cause::OtherTarget => Some(Self::OtherImplementer),
             Cause::Call => Some(Self::CallNotFollowed),
             Cause::Untracked => Some(Self::UntrackedMemory),
             Cause::Missing => Some(Self::MissingCode),
@@ -73,7 +78,9 @@ pub(crate) fn grade(plan: &Plan<'_>, point: u32, facts: &AlarmFacts) -> Grade {
     // An explicit conversion that drops only the sign may be meant to give the two's complement.
     let keeps_bits =
         matches!(op, Op::Compute { fit: Fit::ExplicitNarrowing, .. }) && facts.changes_only_sign && facts.is_too_low;
-    if facts.always && !keeps_bits {
+    let is_up_to_callers = facts.origin.cause() == Cause::OtherTarget
+        || matches!(*op, Op::Check { check: Check::NotNull(address), .. } if grader.is_own_binding(address));
+    if facts.always && !keeps_bits && !is_up_to_callers {
         return Grade { verdict: Verdict::Failed, demotion: None, shared_counter: None };
     }
     let demotion = grader.demotion(op);
@@ -116,6 +123,7 @@ impl Grader<'_, '_> {
 
     fn of_check(&self, check: Check, cause: Cause) -> Option<Demotion> {
         match check {
+            Check::NotNull(address) if self.is_own_binding(address) => Some(Demotion::CallOrder),
             Check::NotNull(_) if cause > Cause::Initial => Some(Demotion::TrustedCaller),
             _ if cause <= Cause::Counter => None,
             Check::Index { array, .. } if self.frame.location(array).address.is_some() => {
@@ -125,6 +133,20 @@ impl Grader<'_, '_> {
             Check::Argument { .. } => Some(Demotion::TrustedCaller),
             _ => None,
         }
+    }
+
+    fn is_own_binding(&self, address: Operand) -> bool {
+        let Operand::Temp(temp) = address else { return false };
+        let Op::Load { place, .. } = self.frame.body.instruction(self.frame.body.definition(temp)).op else {
+            return false;
+        };
+        self.frame.role == Role::Own
+            && self
+                .frame
+                .body
+                .place(place)
+                .variable()
+                .is_some_and(|it| self.plan.model.variable(it).binding == InOutBinding::Marker)
     }
 
     fn of_counter(&self, result: Temp) -> Option<Demotion> {
@@ -176,6 +198,13 @@ pub(crate) fn demote_in_large_machine(outcome: &mut CheckOutcome) {
     {
         (alarm.demotion, outcome.verdict) = (Some(Demotion::LargeStateMachine), Verdict::Unproven);
     }
+}
+
+/// A member that is only called back is also run between cycles, in case that happens on another instance. What
+/// it meets there is no evidence, and its run in the middle of a cycle covers every state.
+pub(crate) fn is_moot(outcome: &CheckOutcome, callbacks: &[Callback]) -> bool {
+    outcome.cause().is_some_and(|cause| cause < Cause::Outside)
+        && callbacks.iter().any(|it| it.is_only_use && it.member == outcome.pou)
 }
 
 /// For an alarm that more evidence has turned up for.

@@ -27,7 +27,7 @@ mod summary;
 mod waiting;
 
 pub use analysis::{Analysis, analyze, analyze_quickly};
-pub use call_order::CallOrder;
+pub use call_order::{CallOrder, Callback};
 pub use context::Context;
 pub use context_free::{ContextFreeResult, context_free_result};
 pub use domain::{Cause, Range};

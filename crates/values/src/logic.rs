@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use scanproof_ir::{InstrId, Temp};
 use scanproof_model::PouId;
 
-use crate::context::Reach;
+use crate::Range;
 use crate::plan::{CellInfo, Plan, Role};
 use crate::run::{Effort, Event, Partitioning, Run};
-use crate::{Range, RunReport};
 
 /// What one body does whatever its inputs are.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,10 +44,10 @@ impl Logic {
     }
 }
 
-pub(crate) fn of_run(plan: &Plan<'_>, run: &Run<'_, '_>, report: &RunReport) -> Vec<Logic> {
-    let mut logic = logic_of(plan, &run.log, report);
+pub(crate) fn of_run(plan: &Plan<'_>, run: &Run<'_, '_>) -> Vec<Logic> {
+    let mut logic = logic_of(plan, &run.log);
     if let Some(log) = log_by_state(plan, run.steps_taken()) {
-        for (plain, by_state) in logic.iter_mut().zip(logic_of(plan, &log, report)) {
+        for (plain, by_state) in logic.iter_mut().zip(logic_of(plan, &log)) {
             plain.add_dead_ends(by_state);
         }
     }
@@ -82,13 +81,8 @@ fn log_by_state(plan: &Plan<'_>, quick_steps: u64) -> Option<Vec<Event>> {
     if run.is_abandoned() { None } else { Some(run.log) }
 }
 
-fn logic_of(plan: &Plan<'_>, log: &[Event], report: &RunReport) -> Vec<Logic> {
-    // A member that is called where the run did not follow may see states that the run never had.
-    let misses_calls = report.requests.iter().any(|it| it.reach == Reach::MidCycle && it.family == plan.family);
-    let is_covered = |pou| {
-        plan.model.container(pou) == plan.family
-            && !(misses_calls && pou != plan.family && plan.values.pou_facts(pou).called)
-    };
+fn logic_of(plan: &Plan<'_>, log: &[Event]) -> Vec<Logic> {
+    let is_covered = |pou| plan.model.container(pou) == plan.family && !plan.misses_calls_of(pou);
     let mut bodies = BTreeMap::new();
     for frame in plan.frames.iter().filter(|it| it.role == Role::Own && is_covered(it.body.pou)) {
         bodies.insert(frame.body.pou, (vec![false; frame.body.blocks.len()], BTreeMap::new()));

@@ -66,6 +66,10 @@ impl CheckOutcome {
 
     /// Whether relations, trace partitions or followed calls could change the verdict in a way that matters.
     pub(crate) fn deserves_refinement(&self) -> bool {
+        // A caller that enters the block sees the order of its calls.
+        if self.alarm.as_ref().is_some_and(|it| it.demotion == Some(Demotion::CallOrder)) {
+            return true;
+        }
         match (self.verdict, self.cause()) {
             (Verdict::Suspect, _) | (Verdict::Unproven, Some(Cause::Call | Cause::MixedCalls | Cause::Widened)) => true,
             (Verdict::Unproven, Some(cause)) => {

@@ -78,9 +78,12 @@ pub fn check_project(values: &dyn Values, executor: &impl Executor) -> ProjectVa
             is_idle &= jobs.is_empty();
             let reports =
                 executor.map(&jobs, |values, family, (context, _)| values.analyze_in_context(family, context));
-            for ((_, (_, callers)), report) in jobs.iter().zip(reports).filter_map(|(job, report)| Some((job, report?)))
+            for ((family, (context, callers)), report) in
+                jobs.iter().zip(reports).filter_map(|(job, report)| Some((job, report?)))
             {
-                project.checks.extend(report.checks().map(|outcome| called_from(outcome, callers, values.limits())));
+                let callbacks = if context.state_is_unknown { Vec::new() } else { values.callbacks(*family) };
+                let outcomes = report.checks().filter(|outcome| !grade::is_moot(outcome, &callbacks));
+                project.checks.extend(outcomes.map(|outcome| called_from(outcome, callers, values.limits())));
                 for request in report.requests.iter().filter(|it| model.pou(it.family).origin == Origin::Project) {
                     uses.entry(request.family).or_default().add(request, callers, values.limits());
                 }
@@ -155,6 +158,9 @@ impl Uses {
         let is_covered = self.is_requested && !values.pou_facts(family).scheduled;
         if values.is_cyclic(family) || (is_root && !is_covered) {
             self.waiting.push((Context::root(values, family), Vec::new()));
+        } else if !self.is_requested && family::uncalled_members(values, family).next().is_some() {
+            // Its callers have entered it, or never run. Completing this adds the members that they leave out.
+            self.waiting.push((Context::default(), Vec::new()));
         }
     }
 

@@ -9,7 +9,7 @@ use scanproof_dataflow::{Effects, Facts, PouFacts, Usage, VariableFacts};
 use scanproof_ir::{Body, Options, Program};
 use scanproof_model::{Model, PouId, VarId};
 
-use crate::{CallOrder, Context, ContextFreeResult, Executor, Limits, RunReport, Summary};
+use crate::{CallOrder, Callback, Context, ContextFreeResult, Executor, Limits, RunReport, Summary};
 
 /// Each method memoizes the free function of its name, or the method of [`CallOrder`].
 ///
@@ -22,6 +22,8 @@ pub trait Values: Facts {
     fn call_order(&self) -> &CallOrder;
 
     fn is_cyclic(&self, family: PouId) -> bool;
+
+    fn callbacks(&self, family: PouId) -> Vec<Callback>;
 
     fn weight(&self, family: PouId) -> u32;
 
@@ -83,6 +85,10 @@ impl Values for EagerValues<'_> {
 
     fn is_cyclic(&self, family: PouId) -> bool {
         self.call_order().is_cyclic(family)
+    }
+
+    fn callbacks(&self, family: PouId) -> Vec<Callback> {
+        self.call_order().callbacks(family)
     }
 
     fn weight(&self, family: PouId) -> u32 {

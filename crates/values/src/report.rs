@@ -8,13 +8,13 @@ use scanproof_ir::{BlockId, InstrId, Op};
 use scanproof_model::{Origin, PouId, VarId};
 
 use crate::context::Reach;
-use crate::domain::{AbstractValue, Source};
+use crate::domain::{AbstractValue, Cause, Source};
 use crate::grade::grade;
 use crate::outcome::merged;
 use crate::plan::{Frame, Plan, Role};
 use crate::run::{AlarmFacts, Event};
 use crate::state::Cell;
-use crate::{Alarm, CheckOutcome, Context, Provenance, family};
+use crate::{Alarm, Callback, CheckOutcome, Context, Provenance, family};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RunReport {
@@ -89,6 +89,13 @@ impl RunReport {
                 &Event::Stalled(frame, head) => loops.entry(key_of(frame, head)).or_default().stalls = true,
                 _ => {}
             }
+        }
+        for &Callback { member, .. } in &plan.callbacks {
+            let (family, reach, context) = (plan.family, Reach::MidCycle, Context::mid_cycle(member));
+            requests.insert(
+                (family, reach, Instance::Running(member)),
+                Request { family, reach, context, callers: Vec::new() },
+            );
         }
         for ((pou, head, end), LoopEvents { ends, stalls }) in loops {
             if stalls || !ends {
@@ -192,8 +199,12 @@ fn add_requests(
     let (frame, at) = plan.locate(point);
     let (Op::Call(named), call) = (&frame.body.instruction(at).op, &plan.calls[&point]) else { return };
     for &(family, entry) in &call.targets {
+        // The same interface call may be meant for another implementer.
+        let floor = if call.certain_target == Some(family) { Cause::Own } else { Cause::OtherTarget };
         let as_seen = |(id, value): &(VarId, AbstractValue)| {
-            (family::corresponding(plan.model, named.callee, entry, *id).unwrap_or(*id), value.clone())
+            let value =
+                value.clone().map_origins(|it| if it.cause() < Cause::Outside { it.at_least(floor) } else { it });
+            (family::corresponding(plan.model, named.callee, entry, *id).unwrap_or(*id), value)
         };
         let (context, group) = match (call.reach, call.receiver) {
             (Reach::MidCycle, _) => (Context::mid_cycle(entry), Instance::Running(entry)),

@@ -21,6 +21,8 @@ pub struct Summary {
     /// Entering it from its caller could settle one of them.
     pub(crate) is_refinable: bool,
     pub(crate) has_members: bool,
+    /// The outside may call them between any two calls that a caller makes.
+    pub(crate) has_uncalled_members: bool,
     pub(crate) is_light: bool,
 }
 
@@ -39,6 +41,8 @@ pub fn summary(values: &dyn Values, family: PouId) -> Summary {
         is_refinable: context_free_result.report.deserves_refinement()
             || counters.any(|it| values.model().variable(it).section == SectionKind::InOut),
         has_members: family::callable(values.model(), family).len() > 1,
+        has_uncalled_members: family::uncalled_members(values, family)
+            .any(|it| values.model().pou(it).may_be_an_entry()),
         is_light: values.weight(family) <= values.limits().light_instructions,
     }
 }

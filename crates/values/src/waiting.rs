@@ -48,7 +48,7 @@ fn waits_for_timer(plan: &Plan<'_>, frame: &Frame<'_>, blocks: &Span<u32>) -> bo
         && body.block(exit).terminator.operand().is_some_and(|it| collect_reads(body, it, &mut read, limits))
         && read.iter().any(|it| timers.contains(it))
         && read.iter().all(|&it| {
-            timers.contains(&it) || !(written.contains(&Some(it)) || plan.values.variable_facts(it).contested)
+            timers.contains(&it) || !(written.contains(&Some(it)) || plan.values.variable_facts(it).is_contested())
         })
 }
 

@@ -3,10 +3,15 @@
 use scanproof_model::{Origin, Owner, PouId, PouKind, ProjectModel, SectionKind, Storage, VarId};
 
 use super::CallGraph;
-use crate::{Access, Base, Effects, Footprint, Usage, VarSet};
+use crate::{Access, Base, Effects, Footprint, Usage, VarSet, VariableFacts};
 
 /// The effects of each POU. The POUs of one recursive cycle share theirs.
-pub(super) fn summarize(model: &ProjectModel, usages: &[&Usage], graph: &CallGraph<'_>) -> Vec<Effects> {
+pub(super) fn summarize(
+    model: &ProjectModel,
+    usages: &[&Usage],
+    graph: &CallGraph<'_>,
+    variables: &[VariableFacts],
+) -> Vec<Effects> {
     let mut effects = vec![Effects::default(); graph.node_count()];
     for component in graph.components() {
         let bodies: Vec<_> =
@@ -14,7 +19,7 @@ pub(super) fn summarize(model: &ProjectModel, usages: &[&Usage], graph: &CallGra
         let edges = || component.iter().flat_map(|&node| graph.successors(node));
         let callees = || edges().map(|&(callee, receiver)| (&effects[callee], receiver));
         let reenters = edges().any(|(callee, base)| *base == Base::Shared && component.binary_search(callee).is_ok());
-        let sum = Sum { model, bodies: &bodies, reenters };
+        let sum = Sum { model, variables, bodies: &bodies, reenters };
         let summary = Effects {
             reads: sum.footprint(Access::READS, callees().map(|(callee, receiver)| (&callee.reads, receiver))),
             writes: sum.footprint(Access::WRITES, callees().map(|(callee, receiver)| (&callee.writes, receiver))),
@@ -29,6 +34,7 @@ pub(super) fn summarize(model: &ProjectModel, usages: &[&Usage], graph: &CallGra
 /// The bodies of one component of the call graph.
 struct Sum<'a> {
     model: &'a ProjectModel,
+    variables: &'a [VariableFacts],
     bodies: &'a [(PouId, &'a Usage)],
     /// It calls itself on an instance that may be anywhere.
     reenters: bool,
@@ -39,7 +45,11 @@ impl Sum<'_> {
         let (own, shared) = self.direct(kind);
         let (mut inherited_own, mut inherited_shared) = (Vec::new(), Vec::new());
         let mut indirect = self.bodies.iter().any(|(_, it)| it.indirect.any(kind) || it.external || it.opaque);
+        let is_overlaid = |&id: &VarId| self.variables[self.model.numbering().of_variable(id)].is_overlaid;
+        let mut overlaid = self.bodies.iter().any(|(_, it)| it.opaque || it.addresses.iter().any(|it| it.1.any(kind)))
+            || own.iter().chain(&shared).any(is_overlaid);
         for (callee, receiver) in callees {
+            overlaid |= callee.overlaid;
             indirect |= callee.indirect;
             inherited_shared.push(&callee.shared);
             match receiver {
@@ -56,7 +66,7 @@ impl Sum<'_> {
         let shared = if unbounded { VarSet::All } else { VarSet::union(shared, &inherited_shared) };
         // Code that is not understood may call any method, those of derived blocks included.
         let own = if self.bodies.iter().any(|(_, usage)| usage.opaque) { VarSet::All } else { own };
-        Footprint { own, shared, indirect }
+        Footprint { own, shared, indirect, overlaid }
     }
 
     /// Unlike a library, a POU of the project can name any of its statics.

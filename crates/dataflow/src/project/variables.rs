@@ -18,6 +18,18 @@ pub(super) fn collect(model: &ProjectModel, usages: &[&Usage], pous: &[PouFacts]
     for trigger in model.tasks.iter().filter_map(|task| task.trigger) {
         table.of(trigger).named |= Access::LOAD;
     }
+    for variable in model.published() {
+        table.of(variable).named |= Access::LOAD;
+    }
+    for block in model.instances.iter().filter_map(|instance| instance.variable) {
+        table.of(block).named |= Access::CALL;
+    }
+    let breached: FxHashSet<_> = usages.iter().flat_map(|usage| &usage.breached_types).collect();
+    if !breached.is_empty() {
+        for (facts, (_, variable)) in table.facts.iter_mut().zip(model.variables()) {
+            facts.may_leave_its_type = breached.contains(&model.innermost(variable.ty));
+        }
+    }
     for member in model.presets() {
         table.of(member).preset = true;
     }
@@ -136,6 +148,18 @@ impl Table<'_> {
             }
         }
     }
+}
+
+/// Each variable on the path of an argument, with the in-outs that it is bound to, overriding ones included.
+pub(super) fn parameters_by_argument(model: &ProjectModel, usages: &[&Usage]) -> FxHashMap<VarId, Vec<VarId>> {
+    let (mut parameters, mut seen) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
+    for &(callee, parameter, argument) in usages.iter().flat_map(|usage| &usage.bindings) {
+        parameters.entry(argument).or_default().push(parameter);
+        if seen.insert(parameter) && !model.derived(model.container(callee)).is_empty() {
+            parameters.entry(parameter).or_default().extend(overriding_parameters(model, callee, parameter));
+        }
+    }
+    parameters
 }
 
 /// The parameters that take the place of `parameter` in the overriders of `callee`.

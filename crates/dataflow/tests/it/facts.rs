@@ -97,5 +97,5 @@ fn a_variable_is_contested_only_between_a_writer_and_another_task() {
         CONFIGURATION Plant RESOURCE Cpu ON PLC
         TASK One(INTERVAL := T#1s, PRIORITY := 1); TASK Two(INTERVAL := T#2s, PRIORITY := 2);
         PROGRAM First WITH One : A; PROGRAM Second WITH Two : B; END_RESOURCE END_CONFIGURATION";
-    assert_eq!(those(text, "A.handed A.constant_use A.private B.x", |facts| facts.contested), ["A.handed"]);
+    assert_eq!(those(text, "A.handed A.constant_use A.private B.x", |facts| facts.is_contested()), ["A.handed"]);
 }

@@ -30,6 +30,10 @@ impl Listed {
                 listed.present.push(file);
                 continue;
             }
+            // A visualization holds no code, so nothing goes unchecked without it.
+            if file.extension().is_some_and(|it| it.eq_ignore_ascii_case("tcvis")) {
+                continue;
+            }
             match absent_folder(&file) {
                 None => listed
                     .gaps

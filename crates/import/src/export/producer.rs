@@ -58,7 +58,7 @@ impl Vocabulary {
                 tag,
                 "Program" | "FunctionBlock" | "Class" | "Function" | "Interface" | "DataTypeDecl" | "Configuration"
             ),
-            Self::TwinCat => matches!(tag, "POU" | "Itf" | "GVL" | "DUT" | "EnumerationTextList" | "Task"),
+            Self::TwinCat => matches!(tag, "POU" | "Itf" | "GVL" | "DUT" | "EnumerationTextList" | "Task" | "Visu"),
         }
     }
 }
@@ -67,6 +67,7 @@ impl Vocabulary {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Signs {
     codesys: bool,
+    twincat: bool,
     beremiz: bool,
     /// Something that Beremiz never writes.
     other: bool,
@@ -87,6 +88,7 @@ impl Signs {
             }
             "fileHeader" => {
                 self.codesys |= mentions(tag, &["productname=\"codesys", "productname=\"twincat"]);
+                self.twincat |= mentions(tag, &["productname=\"twincat"]);
                 self.other |= mentions(tag, &["pc worx", "multiprog", "plcnext", "kaist", "logi.c"]);
             }
             "p" => self.beremiz |= tag.name().prefix().is_some(),
@@ -97,9 +99,14 @@ impl Signs {
     pub fn and(self, more: Self) -> Self {
         Self {
             codesys: self.codesys || more.codesys,
+            twincat: self.twincat || more.twincat,
             beremiz: self.beremiz || more.beremiz,
             other: self.other || more.other,
         }
+    }
+
+    pub fn is_twincat(self, vocabulary: Vocabulary) -> bool {
+        self.twincat || vocabulary == Vocabulary::TwinCat
     }
 
     pub fn dialect(self, vocabulary: Vocabulary) -> Dialect {

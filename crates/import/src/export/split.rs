@@ -82,6 +82,8 @@ struct Splitter {
     open: Vec<usize>,
     /// The scope inside each open element that has a name to add, with that element's depth.
     scopes: Vec<(usize, Scope)>,
+    /// The innermost open element is a `UsingDirective` outside all pieces.
+    is_in_using: bool,
     current: Option<Piece>,
     pieces: Vec<Piece>,
     signs: Signs,
@@ -105,6 +107,7 @@ impl Splitter {
                     let offset = end - stray.trim_start().len();
                     return Err(Fault::malformed(offset, "text stands outside the root element"));
                 }
+                Event::Text(namespace) if self.is_in_using => self.add_using(namespace.trim()),
                 Event::Eof => return self.finish(text),
                 _ => {}
             }
@@ -156,6 +159,7 @@ impl Splitter {
             "configuration" => self.enter(tag, |scope| &mut scope.configuration),
             "resource" => self.enter(tag, |scope| &mut scope.resource),
             "NamespaceDecl" => self.enter(tag, |scope| &mut scope.namespace),
+            "UsingDirective" => self.is_in_using = true,
             "Library" | "library" => {
                 let names = ["Name", "Namespace", "name"].into_iter().filter_map(|key| attribute(tag, key));
                 self.libraries.extend(names.filter_map(|name| library_name(&name)));
@@ -179,6 +183,14 @@ impl Splitter {
         self.scopes.push((self.open.len(), scope));
     }
 
+    /// It holds until the element around the directive ends.
+    fn add_using(&mut self, namespace: &str) {
+        let (mut scope, depth) = (self.scope(), self.open.len().saturating_sub(2));
+        scope.usings.push(Name::new(namespace));
+        self.scopes.pop_if(|(own, _)| *own == depth);
+        self.scopes.push((depth, scope));
+    }
+
     fn start_piece(&mut self, start: usize, depth: usize) {
         self.current = Some(Piece { range: start..start, scope: self.scope(), depth, signs: Signs::default() });
     }
@@ -193,6 +205,7 @@ impl Splitter {
 
     fn close(&mut self, end: usize) {
         let start = self.open.pop();
+        self.is_in_using = false;
         if let Some(piece) = self.current.take_if(|piece| Some(piece.range.start) == start) {
             self.pieces.push(Piece { range: piece.range.start..end, ..piece });
         }

@@ -79,7 +79,7 @@ pub(crate) fn import(text: &str) -> Result<Content, ImportError> {
     let mut units = text::embedded(&source);
     units.iter_mut().for_each(mark_drawn_body);
     let libraries = distinct(libraries.into_iter());
-    Ok(Content { dialect: Some(Dialect::Codesys), units, libraries, partial: true })
+    Ok(Content { dialect: Some(Dialect::Codesys), units, libraries, partial: true, addresses_count_bytes: false })
 }
 
 /// From `Standard.lib 4.10.05 11:14:46`.

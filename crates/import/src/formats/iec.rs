@@ -12,10 +12,10 @@ use scanproof_base::source::UnitKind;
 use crate::source::units::{header, unit};
 use crate::source::{PlacedUnit, spell};
 use crate::writer::Writer;
-use crate::xml::{Element, code};
+use crate::xml::{Element, Scope, code};
 use body::Bodies;
 
-pub(crate) fn read(piece: Node) -> Vec<PlacedUnit> {
+pub(crate) fn read(piece: Node, scope: &Scope) -> Vec<PlacedUnit> {
     let (kind, keyword) = match piece.tag() {
         "DataTypeDecl" => return vec![types::read(piece)],
         "Configuration" => return configuration::read(piece),
@@ -28,10 +28,10 @@ pub(crate) fn read(piece: Node) -> Vec<PlacedUnit> {
     let owner = Name::new(piece.named().text);
     let mut bodies = Bodies { owner: owner.clone(), inline_units: Vec::new() };
     let body = piece.child("MainBody").and_then(|body| bodies.read(body));
-    let mut units = vec![unit(header(kind, owner.as_str(), None), declaration(piece, keyword), body)];
+    let mut units = vec![unit(header(kind, owner.as_str(), None), declaration(piece, keyword, &scope.usings), body)];
     for member in piece.elements() {
         let (kind, declaration) = match member.tag() {
-            "Method" => (UnitKind::Method, declaration(member, "METHOD")),
+            "Method" => (UnitKind::Method, declaration(member, "METHOD", &[])),
             "Action" => (UnitKind::Action, Writer::starting_at(member.offset())),
             "Transition" => (UnitKind::Transition, Writer::starting_at(member.offset())),
             _ => continue,
@@ -43,8 +43,11 @@ pub(crate) fn read(piece: Node) -> Vec<PlacedUnit> {
     units
 }
 
-fn declaration(pou: Node, keyword: &str) -> Writer {
+fn declaration(pou: Node, keyword: &str, outer_usings: &[Name]) -> Writer {
     let mut out = Writer::starting_at(pou.offset());
+    for namespace in outer_usings {
+        out.push("USING ").push(&spell::type_name(namespace.as_str())).push(";\n");
+    }
     write_preamble(&mut out, pou);
     out.push(keyword).push(if pou.flag("abstract") { " ABSTRACT " } else { " " }).name(pou.named());
     for (tag, keyword) in [("Extends", " EXTENDS "), ("Implements", " IMPLEMENTS ")] {

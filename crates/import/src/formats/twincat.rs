@@ -5,6 +5,7 @@ mod cfc;
 mod networks;
 mod project;
 mod sfc;
+mod visualization;
 
 use roxmltree::Node;
 use scanproof_base::source::UnitKind;
@@ -21,6 +22,7 @@ pub(crate) use project::{import_project, listed_files};
 pub(crate) fn read(object: Node) -> Vec<PlacedUnit> {
     let kind = match object.tag() {
         "Task" => return vec![task(object)],
+        "Visu" => return vec![visualization::read(object)],
         "GVL" => UnitKind::Globals,
         "DUT" | "EnumerationTextList" => UnitKind::Types,
         "Itf" => UnitKind::Interface,

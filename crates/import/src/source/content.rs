@@ -15,4 +15,6 @@ pub struct Content {
     pub libraries: Vec<Name>,
     /// An export may name things that it does not hold.
     pub partial: bool,
+    /// As in TwinCAT, `%MW4` starts at byte 4.
+    pub addresses_count_bytes: bool,
 }

@@ -8,4 +8,6 @@ pub(crate) struct Scope {
     pub configuration: Name,
     pub resource: Name,
     pub namespace: Name,
+    /// The namespaces that the enclosing ones use.
+    pub usings: Vec<Name>,
 }

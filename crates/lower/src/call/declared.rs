@@ -26,6 +26,9 @@ impl Lowerer<'_> {
         {
             // An action is called with the parameters of its block.
             let bindings = self.bind(owner, request);
+            if bindings.iter().any(|&(id, _)| id.is_some_and(|id| model.variable(id).section == SectionKind::InOut)) {
+                self.mark_in_outs_bound(owner, Some(instance));
+            }
             return self.run_on_instance(callee, instance, None, &bindings, request);
         }
         let bindings = self.bind(callee, request);

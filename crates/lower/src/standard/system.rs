@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use scanproof_base::{Name, NodeId};
 use scanproof_ir::{Comparison, External, InstrId, Op, Operator, Projection, Root};
-use scanproof_model::{Type, TypeId};
+use scanproof_model::{SectionKind, Symbol, Type, TypeId, VarId};
 use scanproof_syntax::ast::{Expr, ExprKind};
 
 use crate::access::Path;
@@ -83,6 +83,13 @@ impl Lowerer<'_> {
             System::InstanceAddress => self.address_of(&self.this(node)),
             System::Size => self.size_of(inputs[0], usage),
             System::Bound { upper } => self.bound_of(inputs, upper, usage),
+            System::IsValidReference if let Some(in_out) = self.in_out_named(inputs[0]) => {
+                self.mentioned.push(in_out);
+                match self.binding_marker(in_out, node) {
+                    Some(marker) => self.compare(Comparison::Ne, marker, Term::integer(0, node), node),
+                    None => Term::boolean(true, node),
+                }
+            }
             System::IsValidReference => {
                 let meaning = self.input_meaning(inputs[0], node);
                 let address = self.address_of_meaning(meaning, node);
@@ -113,6 +120,17 @@ impl Lowerer<'_> {
                 self.anything(&own_name(), &[], ty, node)
             }
         }
+    }
+
+    fn in_out_named(&mut self, input: Input<'_>) -> Option<VarId> {
+        let Input::Expr(Expr { kind: ExprKind::Name(name), node }) = input else { return None };
+        let symbol @ Symbol::Variable(id) = self.model.resolve(self.scope, name)? else { return None };
+        let variable = self.model.variable(id);
+        if variable.section != SectionKind::InOut || matches!(self.model.ty(variable.ty), Type::Reference(_)) {
+            return None;
+        }
+        self.note_use(*node, name, symbol);
+        Some(id)
     }
 
     fn input_meaning(&mut self, input: Input<'_>, node: NodeId) -> Meaning {

@@ -5,6 +5,7 @@ use scanproof_base::source::UnitKind;
 use scanproof_base::{Name, NameKey, UnitId};
 use scanproof_syntax::ast;
 
+use super::variables::has_attribute;
 use super::{Builder, Context, PendingType, Progress, UnitDeclaration};
 use crate::id::{PouRole, first_id};
 use crate::lookup::{Entry, Precedence, Table};
@@ -130,6 +131,9 @@ impl<'a> Builder<'a> {
     pub(super) fn add_pou(&mut self, unit: UnitId, role: PouRole, kind: PouKind, namespace: NamespaceId) -> PouId {
         let (id, source) = (PouId::new(unit, role), self.source(unit));
         let known = match (kind, source.origin) {
+            (PouKind::Method, _) if has_attribute(&source.declaration.attributes, &["call_after_init"]) => {
+                Some(KnownItem::AfterInit)
+            }
             (PouKind::Method, _) => KnownItem::of_method(&source.header.name),
             (PouKind::FunctionBlock, Origin::Standard) => KnownItem::of_standard_block(&source.declaration.attributes),
             _ => None,

@@ -44,6 +44,6 @@ impl Builder<'_> {
                 _ => {}
             }
         }
-        self.model.presets = presets;
+        self.model.presets.extend(presets);
     }
 }

@@ -1,14 +1,10 @@
 //! Initial values.
 
-use rustc_hash::FxHashMap;
 use scanproof_base::{NodeId, Problem, ProblemKind, Severity, Site};
 use scanproof_syntax::ast::{self, ExprKind};
 
 use super::{Builder, Context, Progress};
-use crate::id::PouRole;
-use crate::{
-    Computed, Initializer, Owner, PouId, PouKind, Repr, SectionKind, Storage, Symbol, Type, TypeId, Value, VarId,
-};
+use crate::{Computed, Initializer, Repr, SectionKind, Symbol, Type, TypeId, Value, VarId};
 
 impl Builder<'_> {
     /// `None` if the variable's start depends on itself.
@@ -41,13 +37,10 @@ impl Builder<'_> {
     }
 
     fn evaluate_start(&mut self, context: Context, id: VarId, ty: TypeId, source: &ast::Variable) {
-        let of_type = std::mem::take(&mut self.pending_mut(id).start_of_type);
+        let of_type = self.pending(id).start_of_type.clone();
         let written = source.initial.as_ref().map(|value| self.initializer(context, value, ty, &of_type));
         let value = if written.as_ref().is_some_and(has_unknown) { source.initial.clone() } else { None };
-        let mut constructor = source.constructor.clone();
-        if constructor.is_empty() && self.is_constructed(id) {
-            constructor.push(Vec::new());
-        }
+        let constructor = source.constructor.clone();
         let zero = Value::zero(self.model.repr(ty));
         let variable = self.variable_mut(id);
         variable.has_initial |= written.is_some();
@@ -59,15 +52,6 @@ impl Builder<'_> {
         if value.is_some() || !constructor.is_empty() {
             variable.computed = Some(Box::new(Computed { scope: context.scope, value, constructor }));
         }
-    }
-
-    /// Whether the variable holds instances whose FB_init runs at the start.
-    fn is_constructed(&self, id: VarId) -> bool {
-        let variable = self.model.variable(id);
-        let ty = self.model.innermost(variable.ty);
-        variable.section != SectionKind::InOut
-            && matches!(self.model.ty(ty), Type::Instance(_))
-            && self.model.constructor(ty).is_some()
     }
 
     /// The start that `written` gives a value of type `ty`, which otherwise starts as `default`.
@@ -189,39 +173,6 @@ impl Builder<'_> {
             fields.push((field, self.initializer(context, value, self.model.variable(field).ty, &default)));
         }
         Initializer::Struct(fields.into())
-    }
-
-    /// Gathers the variables whose start is computed into POUs of kind `Initializer`.
-    pub(super) fn add_initializers(&mut self) {
-        let mut initializers = FxHashMap::default();
-        let computed = self.model.variables().filter(|(_, variable)| variable.computed.is_some());
-        for id in computed.map(|(id, _)| id).collect::<Vec<_>>() {
-            let variable = self.model.variable(id);
-            let Some(scope) = variable.computed.as_ref().map(|computed| computed.scope) else { continue };
-            let (unit, owner) = match (variable.storage, variable.owner) {
-                (Storage::Static, _) => (variable.site.unit, None),
-                (Storage::Member, Owner::Pou(pou)) if self.model.pou(pou).owner.is_none() => {
-                    (self.model.pou(pou).unit, Some(pou))
-                }
-                _ => continue,
-            };
-            let initializer = *initializers.entry((unit, owner)).or_insert_with(|| {
-                let role = if owner.is_some() { PouRole::InstanceInitializer } else { PouRole::StaticInitializer };
-                let initializer = self.add_pou(unit, role, PouKind::Initializer, scope.namespace);
-                self.attach_initializer(initializer, owner);
-                initializer
-            });
-            self.pou_mut(initializer).variables.push(id);
-        }
-    }
-
-    fn attach_initializer(&mut self, initializer: PouId, owner: Option<PouId>) {
-        let this_type = owner.map_or(TypeId::UNKNOWN, |owner| {
-            self.pou_mut(owner).initializer = Some(initializer);
-            self.model.pou(owner).this_type
-        });
-        let pou = self.pou_mut(initializer);
-        (pou.owner, pou.this_type, pou.has_body) = (owner, this_type, true);
     }
 }
 

@@ -31,6 +31,14 @@ const GENERIC_TYPES: &[&str] = &[
     "ANY_UNSIGNED",
 ];
 
+/// SAFEBOOL and the other types of PLCopen Safety hold what the plain ones do.
+fn without_safe_prefix(name: &str) -> &str {
+    match name.split_at_checked("SAFE".len()) {
+        Some((prefix, plain)) if prefix.eq_ignore_ascii_case("SAFE") => plain,
+        _ => name,
+    }
+}
+
 impl<'a> Builder<'a> {
     pub(super) fn variable_type(&mut self, id: VarId) -> TypeId {
         let pending = self.pending_mut(id);
@@ -84,6 +92,12 @@ impl<'a> Builder<'a> {
             }
             _ => self.resolve_type(context, &source.ty, &source.name.name),
         };
+        let pack_mode = source.attributes.iter().find(|attribute| attribute.name.is("pack_mode"));
+        if let (TypeKind::Struct { .. }, Type::Struct(structure)) =
+            (&source.ty.kind, &mut self.type_mut(resolved.ty).ty)
+        {
+            structure.packing = pack_mode.and_then(|it| it.value.as_deref()?.trim().parse().ok());
+        }
         self.publish(id, resolved.clone());
         if let Some(initial) = &source.initial {
             resolved.initial = self.initializer(context, initial, resolved.ty, &resolved.initial);
@@ -150,7 +164,7 @@ impl<'a> Builder<'a> {
             _ if GENERIC_TYPES.iter().any(|generic| path.is(generic)) => {
                 self.intern(Type::Generic(path.clone())).into()
             }
-            _ => TypeId::elementary(path.as_str())?.into(),
+            _ => TypeId::elementary(without_safe_prefix(path.as_str()))?.into(),
         })
     }
 
@@ -243,7 +257,7 @@ impl<'a> Builder<'a> {
 
     fn add_structure(&mut self, context: Context, name: &Name, written: &'a [ast::Variable], union: bool) -> TypeId {
         let open = self.source(context.unit).declaration.broken;
-        let structure = Structure { name: name.clone(), base: None, fields: Vec::new(), union, open };
+        let structure = Structure { name: name.clone(), base: None, fields: Vec::new(), union, open, packing: None };
         let ty = self.add_type(context, name, Type::Struct(Box::new(structure)));
         let add = |source| self.add_declared(context, source, Owner::Struct(ty), SectionKind::Local, Storage::Member);
         let fields = written.iter().map(add).collect();

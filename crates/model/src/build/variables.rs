@@ -8,8 +8,8 @@ use super::{Builder, Context, PendingVariable, Progress, UnitDeclaration};
 use crate::lookup::Entry;
 use crate::variable::edge_detector_names;
 use crate::{
-    Address, Initializer, NamespaceId, Origin, Owner, PouId, PouKind, Scope, SectionKind, Storage, Symbol, TypeId,
-    Value, VarId, Variable,
+    Address, InOutBinding, Initializer, NamespaceId, Origin, Owner, PouId, PouKind, Scope, SectionKind, Storage,
+    Symbol, TypeId, Value, VarId, Variable,
 };
 
 /// Attributes by which a vendor's tools read or write a variable from outside.
@@ -30,6 +30,7 @@ impl<'a> Builder<'a> {
                         let id = self.declare_in_pou(context, pou, kind, source);
                         self.qualify(id, section);
                         self.declare_edge_detector(context, pou, id);
+                        self.declare_binding_marker(context, pou, id);
                     }
                 }
             }
@@ -57,6 +58,25 @@ impl<'a> Builder<'a> {
                 self.declare_flag(context, pou, name, SectionKind::Local);
             }
         }
+    }
+
+    fn declare_binding_marker(&mut self, context: Context, pou: PouId, in_out: VarId) {
+        let (variable, block) = (self.model.variable(in_out), self.model.pou(pou));
+        // The actions of a chart run only inside its body.
+        let can_run_first = |&member: &PouId| !self.model.pou(member).inline;
+        if variable.section != SectionKind::InOut
+            || block.kind != PouKind::FunctionBlock
+            || !block.has_body
+            || !block.members.iter().any(can_run_first)
+        {
+            return;
+        }
+        let ident = ast::Ident { node: variable.site.node, name: variable.name.clone() };
+        let id = self.add_variable(context, &ident, Owner::Pou(pou), SectionKind::Local, Storage::Member);
+        let marker = self.variable_mut(id);
+        (marker.ty, marker.implicit, marker.binding) = (TypeId::POINTER, true, InOutBinding::Marker);
+        self.pou_mut(pou).variables.push(id);
+        self.variable_mut(in_out).binding = InOutBinding::ShownBy(id);
     }
 
     fn declare_eno(&mut self, context: Context, pou: PouId) {
@@ -216,6 +236,7 @@ impl<'a> Builder<'a> {
         variable.address = source.address.as_ref().and_then(|address| Address::parse(address.as_str()));
         (variable.edge, variable.initial) = (source.edge, Initializer::Unknown);
         variable.exposed = has_attribute(&source.attributes, EXPOSING_ATTRIBUTES);
+        variable.is_bit = matches!(&source.ty.kind, ast::TypeKind::Named(name) if name.is("BIT"));
         let pending = self.pending_mut(id);
         (pending.ty, pending.source) = (Some(&source.ty), Some(source));
         id
@@ -256,11 +277,14 @@ impl<'a> Builder<'a> {
             computed: None,
             implicit: false,
             exposed: false,
+            is_configured: false,
+            is_bit: false,
+            binding: InOutBinding::None,
         });
         id
     }
 }
 
-fn has_attribute(attributes: &[ast::Attribute], names: &[&str]) -> bool {
+pub(super) fn has_attribute(attributes: &[ast::Attribute], names: &[&str]) -> bool {
     attributes.iter().any(|attribute| names.iter().any(|name| attribute.name.is(name)))
 }

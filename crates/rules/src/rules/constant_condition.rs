@@ -5,7 +5,7 @@ use scanproof_values::{ConstantTest, ProjectValues, Range};
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::{analyzed_logic, unconverted};
+use crate::support::{analyzed_logic, is_binding_marker, unconverted};
 
 declare_rule! {
     name: "constant-condition",
@@ -35,7 +35,8 @@ pub(super) fn is_deliberate(model: &dyn Model, body: &Body, test: &ConstantTest)
         TestKind::Transition => test.operands.iter().any(|it| it.1.is_constant()),
         _ => false,
     };
-    deliberate || (test.value && is_expected) || checks_declared_range(model, body, condition)
+    let guards_in_out = test.operands.iter().any(|it| is_binding_marker(model, body, Operand::Temp(it.0)));
+    deliberate || guards_in_out || (test.value && is_expected) || checks_declared_range(model, body, condition)
 }
 
 /// The last ELSIF spells out the one case that is left.

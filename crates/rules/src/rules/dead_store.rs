@@ -109,7 +109,9 @@ fn is_judged(flow: &Flow<'_>, store: InstrId) -> bool {
     let is_plain = flow.model.repr(flow.body.place(place).ty) != Repr::Unknown
         && !matches!(flow.model.ty(variable.ty), Type::Reference(_));
     let is_read = is_visible(flow, variable) || facts.all().any(Access::READS | Access::ESCAPES);
-    is_explicit(kind) && is_plain && is_read && !facts.contested
+    // An exception may end the call before the next store.
+    let may_be_last = variable.storage != Storage::Frame && flow.facts.pou_facts(flow.body.pou).may_be_interrupted;
+    is_explicit(kind) && is_plain && is_read && !may_be_last && !facts.is_contested()
 }
 
 fn is_visible(flow: &Flow<'_>, variable: &Variable) -> bool {

@@ -3,7 +3,7 @@ use scanproof_model::Type;
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::AlarmView;
+use crate::support::{AlarmView, is_binding_marker};
 
 declare_rule! {
     name: "null-dereference",
@@ -16,6 +16,13 @@ declare_rule! {
 
 fn report(it: &AlarmView<'_>) -> Option<Finding> {
     let Op::Check { check: Check::NotNull(address), .. } = *it.op() else { return None };
+    if is_binding_marker(it.model, it.body, address) {
+        let verb = if it.fails { "runs" } else { "can run" };
+        let name = it.text(address);
+        let message =
+            format!("this {verb} before a call of the body has bound the in-out `{name}`; using it can stop the PLC");
+        return Some(it.finding(message, address));
+    }
     let kind = match it.model.ty(it.body.type_of(address)) {
         Type::Reference(_) => "reference",
         Type::Interface(_) => "interface",

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use scanproof_model::{Address, Area, Model, Owner, Repr, Variable};
+use scanproof_model::{Address, Extent, Model, Owner, Space, Variable};
 
 use crate::Finding;
 use crate::rule::declare_rule;
@@ -18,20 +18,10 @@ declare_rule! {
 /// How many earlier variables that are still open each one is matched against.
 const MAX_RIVALS: usize = 64;
 
-/// Addresses in different spaces share no bit.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Space<'a> {
-    area: Area,
-    /// The bus, rack and slot of a hierarchical address.
-    device: &'a [u64],
-    /// Set where each size has a table of its own.
-    size: Option<u8>,
-}
-
 struct Located<'a> {
     variable: &'a Variable,
     address: &'a Address,
-    space: Space<'a>,
+    space: Space,
     bits: Range<u128>,
 }
 
@@ -66,25 +56,10 @@ fn check(project: &Project<'_>) -> Vec<Finding> {
     findings
 }
 
-/// `%IW1` is the second word, as IEC and CODESYS count.
 fn locate<'a>(model: &dyn Model, variable: &'a Variable) -> Option<Located<'a>> {
     let address = variable.address.as_ref()?;
-    let unit = u128::from(address.bits);
-    let (device, start) = match (address.bits, &address.path[..]) {
-        (1, &[byte, bit]) if bit < 8 => (&[][..], u128::from(byte) * 8 + u128::from(bit)),
-        (_, [device @ .., index]) => (device, u128::from(*index) * unit),
-        (_, []) => return None,
-    };
-    let has_own_table = model.semantics().address_sizes_are_separate || !device.is_empty();
-    let length = match model.repr(variable.ty) {
-        Repr::Bool if address.bits == 1 => 1,
-        Repr::Unknown => unit,
-        _ if has_own_table && model.repr(variable.ty) != Repr::Aggregate => unit,
-        _ => u128::from(model.size_of(variable.ty)) * 8,
-    };
-    let length = if has_own_table && address.bits == 1 { length.div_ceil(8) } else { length };
-    let space = Space { area: address.area, device, size: has_own_table.then_some(address.bits) };
-    Some(Located { variable, address, space, bits: start..start + length })
+    let Extent { space, bits } = model.extents(address, variable.ty)?.likeliest().clone();
+    Some(Located { variable, address, space, bits })
 }
 
 /// Two POUs that both use one signal each declare it.

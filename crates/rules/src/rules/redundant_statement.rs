@@ -70,7 +70,7 @@ impl Scan<'_, '_> {
         let &(first, first_value) = self.stores.get(&place).filter(|(first, _)| Some(*first) > self.disturbed)?;
         let (variable, _) = flow.declared_root(place).filter(|_| is_fixed(flow.body.place(place)))?;
         if self.changed[flow.slots.of_place(place)?.index()] != Some(first)
-            || flow.facts.variable_facts(variable).contested
+            || flow.facts.variable_facts(variable).is_contested()
         {
             return None;
         }

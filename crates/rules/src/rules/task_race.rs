@@ -44,14 +44,14 @@ fn check(project: &Project<'_>) -> Vec<Finding> {
     if project.model.tasks.len() < 2 {
         return Vec::new();
     }
-    let is_contested = |variable| project.summary.variable(variable).contested;
+    let is_raced = |variable| project.summary.variable(variable).is_raced;
     let mut uses = BTreeMap::<VarId, Vec<Use<'_>>>::new();
     let mut seen = FxHashSet::default();
-    for at in project.occurrences_near(is_contested).filter(|it| it.access != Access::UNKNOWN) {
-        let Some((variable, depth)) = shared_variable(project.model, &at).filter(|it| is_contested(it.0)) else {
+    for at in project.occurrences_near(is_raced).filter(|it| it.access != Access::UNKNOWN) {
+        let Some((variable, depth)) = shared_variable(project.model, &at).filter(|it| is_raced(it.0)) else {
             continue;
         };
-        let writes = project.writes(&at) || runs_block(project.model, &at);
+        let writes = project.writes(&at) || runs_block(project, &at);
         let steps: Vec<_> = at.steps().skip(depth).collect();
         for task in project.summary.tasks(at.body.pou).filter(|_| writes || at.access == Access::LOAD) {
             let known = uses.entry(variable).or_default();
@@ -76,9 +76,11 @@ fn shared_variable(model: &dyn Model, at: &Occurrence<'_>) -> Option<(VarId, usi
     }
 }
 
-/// A method may be a lock or a queue made for this, but the body of a block is not.
-fn runs_block(model: &dyn Model, at: &Occurrence<'_>) -> bool {
-    at.access == Access::CALL && matches!(at.op, Op::Call(call) if model.pou(call.callee).owner.is_none())
+/// A method that calls a library may be taking a lock, but the body of a block or a plain method is no match for a race.
+fn runs_block(project: &Project<'_>, at: &Occurrence<'_>) -> bool {
+    let (Op::Call(call), Access::CALL) = (at.op, at.access) else { return false };
+    let writes = &project.summary.effects(call.callee).writes;
+    project.model.pou(call.callee).owner.is_none() || !(writes.own.is_empty() || writes.indirect)
 }
 
 fn two_writers(model: &dyn Model, uses: &[Use<'_>]) -> Option<Finding> {

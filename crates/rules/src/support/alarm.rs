@@ -102,7 +102,13 @@ impl<'a> AlarmView<'a> {
             Cause::Counter => "counts on from cycle to cycle, and nothing stops it",
             Cause::LoopCounter => "is stepped in a loop that does not limit it",
             Cause::Outside => "comes from outside, and no test keeps it in range",
-            Cause::MixedCalls | Cause::Widened | Cause::Wrapped | Cause::Call | Cause::Untracked | Cause::Missing => {
+            Cause::MixedCalls
+            | Cause::Widened
+            | Cause::Wrapped
+            | Cause::OtherTarget
+            | Cause::Call
+            | Cause::Untracked
+            | Cause::Missing => {
                 return (self.outcome.verdict == Verdict::Unproven)
                     .then(|| (variable.site, format!("`{}` could not be bounded", variable.name)));
             }
@@ -124,6 +130,10 @@ fn explain(demotion: Demotion) -> (&'static str, &'static str) {
         Demotion::TrustedCaller => ("trusted-caller", "the value is left to the caller"),
         Demotion::CorrelatedOperands => ("correlated", "one value stands on both sides of an operator"),
         Demotion::LargeStateMachine => ("large-machine", "the state machine is too large to take state by state"),
+        Demotion::OtherImplementer => {
+            ("other-implementer", "the call may be meant for another block with this interface")
+        }
+        Demotion::CallOrder => ("call-order", "it depends on whether the body is called first"),
         Demotion::MixedCalls => ("mixed-calls", "the arguments of several calls were taken together"),
         Demotion::Widening => ("widening", "no bound was found for a value that keeps changing"),
         Demotion::EarlierOverflow => ("earlier-overflow", "an earlier result could overflow, underflow or be NaN"),

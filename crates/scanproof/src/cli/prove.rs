@@ -87,9 +87,9 @@ fn write_violation(
     match (&arguments.witness, cycle_time) {
         (Some(file), cycle_time) => {
             let (path, inputs) = (replay::path_word(&arguments.path), replay::path_word(file));
-            let mut words = ["scanproof", "simulate", &path, "--pou", &arguments.pou, "--inputs", &inputs]
-                .map(str::to_owned)
-                .to_vec();
+            let pou = snapshot.model().qualified_name(witness.pou).to_string();
+            let mut words =
+                ["scanproof", "simulate", &path, "--pou", &pou, "--inputs", &inputs].map(str::to_owned).to_vec();
             words.extend(cycle_time.into_iter().flat_map(|time| ["--cycle-time".to_owned(), time]));
             words.extend(arguments.project.words());
             line(out, &format!("replay: {}", replay::command_line(&words)))

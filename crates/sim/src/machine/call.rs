@@ -101,7 +101,7 @@ impl<'p> Machine<'p> {
             None => Slot::new(self.allocate(declared, &Initializer::Default)?.start, declared),
         };
         let address = self.own_address(parameter, this)?;
-        self.memory.write(address, &target.address.to_le_bytes());
+        self.write_binding(address, target);
         // A string keeps its own capacity, so that a longer parameter does not write past it.
         if matches!(self.model.ty(declared), Type::Array { bounds: None, .. } | Type::String { .. })
             && self.model.repr(declared) == self.model.repr(target.ty)

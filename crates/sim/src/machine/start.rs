@@ -36,13 +36,9 @@ fn own_initializers(model: &dyn Model, ty: TypeId) -> Vec<PouId> {
     found
 }
 
-/// Those of a base come first. Only the instance that is simulated needs them: a declaration calls those of any other.
+/// Only the instance that is simulated needs them: a declaration calls those of any other.
 fn constructors(model: &dyn Model, ty: TypeId) -> Vec<PouId> {
-    let &Type::Instance(block) = model.ty(ty) else { return Vec::new() };
-    let members = model.lineage(block).flat_map(|pou| model.pou(pou).members.iter().copied());
-    let mut found: Vec<PouId> = members.filter(|&member| model.is_constructor(member)).collect();
-    found.reverse();
-    found
+    if let &Type::Instance(block) = model.ty(ty) { model.start_up_methods(block) } else { Vec::new() }
 }
 
 fn held_fields(model: &dyn Model, ty: TypeId) -> impl Iterator<Item = VarId> {
@@ -53,6 +49,7 @@ impl Machine<'_> {
     /// Starts the instance of `subject` and the statics that it can reach. What else the project holds may need
     /// a missing library to start, and must not keep this POU from running.
     pub(crate) fn start(&mut self, subject: PouId, instance: Slot, observer: &mut Observer<'_, '_>) -> Outcome {
+        self.start_process_image()?;
         let mut needs = Needs::default();
         let (statics, initializers) = self.reach(subject, instance.ty, &mut needs);
         let mut slots = Vec::new();

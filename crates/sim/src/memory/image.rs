@@ -58,10 +58,16 @@ impl Window<'_> {
 
     fn fill_fields(&mut self, address: u64, ty: TypeId, initial: &Initializer) {
         let listed = if let Initializer::Struct(listed) = initial { &listed[..] } else { &[] };
-        for (&id, offset) in self.model.fields(ty).iter().zip(self.model.field_offsets(ty)) {
+        let places = self.model.field_offsets(ty).iter().zip(self.model.field_bits(ty));
+        for (&id, (offset, bit)) in self.model.fields(ty).iter().zip(places) {
             let field = self.model.variable(id);
-            if field.section != SectionKind::InOut {
-                let initial = listed.iter().rfind(|(listed, _)| *listed == id).map_or(&field.initial, |(_, it)| it);
+            let initial = listed.iter().rfind(|(listed, _)| *listed == id).map_or(&field.initial, |(_, it)| it);
+            if let Some(bit) = bit {
+                let index = (address + offset).checked_sub(self.start);
+                if let Some(byte) = index.and_then(|index| self.bytes.get_mut(index as usize)) {
+                    *byte |= u8::from(*initial == Initializer::Value(Value::Bool(true))) << bit;
+                }
+            } else if field.section != SectionKind::InOut {
                 self.fill(address + offset, field.ty, initial);
             }
         }

@@ -101,3 +101,25 @@ fn an_observer_sees_each_result() {
     });
     assert_eq!((outcome, seen), (Ok(()), vec![Value::Int(6), Value::Int(42)]));
 }
+
+#[test]
+fn located_variables_share_their_memory() {
+    let text = "PROGRAM Main VAR whole AT %MW0 : WORD; high AT %MB1 : BYTE; flag AT %MX0.2 : BOOL; END_VAR
+        whole := 16#0300; flag := TRUE; END_PROGRAM";
+    assert_eq!(after(1, text, "whole high"), after(1, &text.replace("16#0300; flag := TRUE", "16#0304"), "whole high"));
+    assert_eq!(after(1, &text.replace("16#0300; flag := TRUE", "4"), "flag"), "TRUE");
+}
+
+#[test]
+fn packed_structures_and_bit_fields_have_no_padding() {
+    let text = "{attribute 'pack_mode' := '1'} TYPE Frame : STRUCT kind : BYTE; value : DINT; END_STRUCT END_TYPE
+        TYPE Flags : STRUCT a, b, c : BIT; END_STRUCT END_TYPE
+        PROGRAM Main VAR f : Frame; g : Flags; x, y : UDINT; END_VAR x := SIZEOF(f); y := SIZEOF(g); END_PROGRAM";
+    assert_eq!(after(1, text, "x y"), "5 1");
+}
+
+#[test]
+fn a_fraction_of_a_second_stays_in_its_day() {
+    let text = "PROGRAM Main VAR day : DATE; END_VAR day := DT_TO_DATE(DT#2029-02-28-23:59:59.75); END_PROGRAM";
+    assert_eq!(after(1, text, "day"), "D#2029-02-28");
+}

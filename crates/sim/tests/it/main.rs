@@ -2,6 +2,7 @@ mod blocks;
 mod calls;
 mod data;
 mod faults;
+mod start_up;
 mod traces;
 
 use scanproof_base::{Dialect, Severity};

@@ -38,6 +38,9 @@ impl Executor<'_> {
     }
 
     pub(super) fn read(&mut self, memory: &Memory, leaf: Cell) -> Term {
+        if self.cells.races(leaf) {
+            return self.terms.unknown(self.cells.ty(leaf), Imprecision::OtherTask);
+        }
         if let Some(written) = memory.get(leaf) {
             return written;
         }
@@ -59,7 +62,8 @@ impl Executor<'_> {
             Target::Lost(spot) if !self.cells.holds_value(ty) => Datum::Unknown(spot.cause.clone()),
             Target::Lost(spot) => {
                 // OLD() reads another memory than the code around it.
-                let known = self.glimpses.get(&(spot.clone(), ty)).copied().filter(|_| !self.in_property);
+                let known = self.glimpses.get(&(spot.clone(), ty)).copied();
+                let known = known.filter(|_| !self.in_property && !self.cells.world.pointees_race);
                 let value = known.unwrap_or_else(|| self.terms.unknown(ty, spot.cause.clone()));
                 self.glimpses.insert((spot.clone(), ty), value);
                 Datum::Scalar(value)

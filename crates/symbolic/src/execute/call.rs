@@ -30,6 +30,7 @@ impl<'a> Executor<'a> {
             return Ok(Some(flow));
         };
         let plan = self.plans.entry(pou).or_insert_with(|| Rc::new(BlockOrder::new(body))).clone();
+        self.catches_calls |= self.facts.usage(pou).catches && !self.facts.usage(pou).calls.is_empty();
         self.active.push(pou);
         let mut returned = self.run_body(&mut Frame::new(body, plan.clone(), this), flow)?;
         self.active.pop();
@@ -205,7 +206,8 @@ impl<'a> Executor<'a> {
         places.for_each(|target| self.forget_target(memory, target, &cause));
         self.forget_where(memory, &cause, |this, leaf| {
             let written = |(id, _)| effects.writes.own.contains(id) || effects.writes.shared.contains(id);
-            let direct = matches!(this.cells.step(leaf), Selector::Direct(_));
+            let direct = matches!(this.cells.step(leaf), Selector::Direct(_))
+                || (effects.writes.overlaid && this.cells.may_share_memory(leaf));
             this.cells.is_reached_indirectly(leaf)
                 || (has_source && (direct || this.cells.variables(leaf).any(written)))
         });

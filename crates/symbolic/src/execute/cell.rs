@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 use scanproof_base::define_id;
-use scanproof_dataflow::Facts;
+use scanproof_dataflow::{Facts, PouFacts};
 use scanproof_ir::{LocalId, Temp, eval};
 use scanproof_model::{
     Address, Initializer, Model, Origin, Owner, PouId, PouKind, Repr, SectionKind, Storage, Type, TypeId, Value, VarId,
@@ -50,14 +50,17 @@ pub(crate) struct Cells<'a> {
     /// For a program, whether only the subject runs it.
     pub(super) subordinates: RefCell<FxHashMap<PouId, bool>>,
     pub(super) callers: OnceCell<Callers>,
+    /// Of the subject's block or program.
+    pub(super) world: PouFacts,
 }
 
 impl<'a> Cells<'a> {
     pub(super) fn new(facts: &'a dyn Facts, subject: PouId) -> Self {
         let model = facts.model();
         let (nodes, ids, located, exposed, subordinates, callers) = Default::default();
+        let world = facts.pou_facts(model.container(subject));
         let mut cells =
-            Self { facts, model, subject, instance: None, nodes, ids, located, exposed, subordinates, callers };
+            Self { world, facts, model, subject, instance: None, nodes, ids, located, exposed, subordinates, callers };
         let container = model.pou(model.container(subject));
         if container.kind != PouKind::Function {
             cells.instance = Some(cells.find(None, Selector::Instance, container.this_type));
@@ -227,11 +230,17 @@ impl<'a> Cells<'a> {
 
     /// `None` if it takes code to know, or a missing library.
     pub fn initial(&self, leaf: Cell) -> Option<Value> {
+        // The start of a variable at an overlapping address is a part of its own.
+        let is_overlaid =
+            |(id, it): (VarId, &Variable)| it.address.is_some() && self.facts.variable_facts(id).is_overlaid;
+        if self.variables(leaf).any(is_overlaid) {
+            return None;
+        }
         let mut initializer = &Initializer::Default;
         let mut low = 0;
         for cell in self.lineage(leaf).collect::<Vec<_>>().into_iter().rev() {
             initializer = match (self.step(cell), initializer) {
-                (Selector::Variable(id), _) if self.model.variable(*id).computed.is_some() => return None,
+                (Selector::Variable(id), _) if self.has_start_of_its_own(cell, *id) => return None,
                 (Selector::Variable(id), Initializer::Struct(fields)) => {
                     fields.iter().rfind(|(field, _)| field == id).map_or(&self.model.variable(*id).initial, |it| &it.1)
                 }
@@ -241,7 +250,7 @@ impl<'a> Cells<'a> {
             };
             match self.model.ty(self.ty(cell)) {
                 _ if *initializer == Initializer::Unknown || self.is_union(cell) => return None,
-                Type::Instance(_) if self.model.constructor(self.ty(cell)).is_some() => return None,
+                Type::Instance(_) if self.is_set_at_start_up(leaf) => return None,
                 Type::Array { bounds, .. } => low = bounds.map_or(0, |bounds| bounds.low),
                 _ => {}
             }

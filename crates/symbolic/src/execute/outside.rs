@@ -1,8 +1,11 @@
 //! What the world around a POU may do to it between two cycles.
 
 use scanproof_dataflow::{Access, Facts};
-use scanproof_model::{Area, Origin, Owner, PouId, PouKind, Repr, SectionKind, Type, Value, VarId, Variable};
+use scanproof_model::{
+    Area, Initializer, Origin, Owner, PouId, PouKind, Repr, SectionKind, Storage, Type, Value, VarId, Variable,
+};
 
+use super::cell::Selector;
 use super::{Cell, Cells};
 use crate::callers::{Callers, is_entry};
 use crate::term::Range;
@@ -43,6 +46,8 @@ impl Cells<'_> {
             Role::State
         } else if self.is_in_frame(leaf) {
             if matches!(declared.section, SectionKind::Input | SectionKind::InOut) { Role::Input } else { Role::State }
+        } else if self.breaks_its_domain(leaf) {
+            Role::Contested
         } else if area == Some(Area::Input) || variables.iter().any(|&(id, it)| self.is_set_from_outside(id, it)) {
             Role::Input
         } else if area.is_some() || variables.iter().any(|(_, it)| it.exposed) {
@@ -64,6 +69,10 @@ impl Cells<'_> {
             SectionKind::InOut if is_subject => Role::Shared,
             _ if self.variables(leaf).any(|(id, _)| self.has_its_address_taken(id)) => Role::Exposed,
             _ if self.is_reached_indirectly(leaf) => Role::Contested,
+            // The subject's own methods are followed between its cycles, but not those of the instances inside it.
+            _ if self.variables(leaf).any(|(id, _)| id != field && self.facts.variable_facts(id).written_by_entry) => {
+                Role::Contested
+            }
             _ if (facts.outside | facts.enclosing).any(Access::WRITES.without(Access::ARGUMENT)) => Role::Contested,
             _ if is_subject && (facts.outside | facts.enclosing).any(Access::ARGUMENT) => Role::Contested,
             _ => Role::State,
@@ -94,6 +103,63 @@ impl Cells<'_> {
             self.model.pou(self.subject).kind == PouKind::Program
                 && !above.into_iter().any(|pou| is_entry(self.facts, pou))
         })
+    }
+
+    /// Whether another task may change it between two instructions of the subject.
+    pub(super) fn races(&self, leaf: Cell) -> bool {
+        if self.world.rivals.is_empty() {
+            return false;
+        }
+        let is_direct = matches!(self.step(self.root(leaf)), Selector::Direct(_));
+        let races = |(id, _)| self.facts.variable_facts(id).racing_writers.meets(self.world.rivals);
+        // What races in some instance of a block does not race in one that is private to the subject.
+        let is_private = Some(self.root(leaf)) == self.instance
+            && self.variables(leaf).last().is_some_and(|(_, it)| it.section != SectionKind::InOut);
+        (is_direct && self.world.addresses_race)
+            || if is_private { self.variables(leaf).last().is_some_and(races) } else { self.variables(leaf).any(races) }
+    }
+
+    /// A type's declared values and an assumption bind the outside, and not other code that writes a global.
+    fn breaks_its_domain(&self, leaf: Cell) -> bool {
+        let Some((id, _)) = self.variables(leaf).next() else { return false };
+        let facts = self.facts.variable_facts(id);
+        let is_global = self.variables(leaf).last().is_some_and(|(_, it)| it.owner == Owner::Global);
+        let is_assumed = || self.facts.options().assumptions.iter().any(|it| it.variable == id);
+        is_global && facts.may_be_written() && (facts.may_leave_its_type || is_assumed())
+    }
+
+    /// Whether code or another declaration decides how the variable at `cell` starts.
+    pub(super) fn has_start_of_its_own(&self, cell: Cell, id: VarId) -> bool {
+        let is_of_program = |it: Cell| matches!(*self.model.ty(self.ty(it)), Type::Instance(block) if self.model.pou(block).kind == PouKind::Program);
+        let is_preset = self.facts.variable_facts(id).preset
+            && self.parent(cell).is_some_and(|parent| Some(parent) == self.instance || is_of_program(parent));
+        is_preset || self.model.variable(id).computed.as_ref().is_some_and(|it| it.value.is_some())
+    }
+
+    /// Whether FB_init or a `call_after_init` method may write it.
+    pub fn is_set_at_start_up(&self, leaf: Cell) -> bool {
+        self.lineage(leaf).any(|cell| {
+            let &Type::Instance(block) = self.model.ty(self.ty(cell)) else { return false };
+            self.model.start_up_methods(block).into_iter().any(|method| {
+                let writes = &self.facts.effects(method).writes;
+                self.variables(leaf).any(|(id, _)| writes.own.contains(id) || writes.shared.contains(id))
+                    || (writes.indirect && self.is_reached_indirectly(leaf))
+            })
+        })
+    }
+
+    /// Whether the code has named an instance that may be the subject's own.
+    pub fn may_alias_the_subject(&self) -> bool {
+        let block = self.model.container(self.subject);
+        let is_alike =
+            |other| self.model.lineage(other).any(|it| it == block) || self.model.lineage(block).any(|it| it == other);
+        let is_elsewhere = |cell: Cell| {
+            let outermost = self.variables(cell).last();
+            outermost.is_some_and(|(_, it)| it.storage == Storage::Static || it.section == SectionKind::InOut)
+        };
+        let mut instances = (0..self.count()).map(Cell::new).filter(|&cell| is_elsewhere(cell));
+        self.model.pou(block).kind == PouKind::FunctionBlock
+            && instances.any(|cell| matches!(*self.model.ty(self.ty(cell)), Type::Instance(other) if is_alike(other)))
     }
 
     /// A local that nothing writes and that has no initial value.
@@ -152,6 +218,9 @@ impl Cells<'_> {
 
     pub fn domain(&self, leaf: Cell) -> Domain {
         let mut domain = Domain::default();
+        if self.breaks_its_domain(leaf) {
+            return domain;
+        }
         match self.model.ty(self.ty(leaf)) {
             Type::Subrange { bounds, .. } => {
                 domain.integers = Some(Range { low: bounds.low.into(), high: bounds.high.into() });
@@ -165,8 +234,17 @@ impl Cells<'_> {
         }
         let whole = Range::of(self.model.repr(self.ty(leaf)));
         let innermost = self.variables(leaf).next().map(|(id, _)| id);
-        for assumption in self.facts.options().assumptions.iter().filter(|it| Some(it.variable) == innermost) {
-            match (&assumption.low, &assumption.high) {
+        let assumptions = self.facts.options().assumptions.iter().filter(|it| Some(it.variable) == innermost);
+        let configured = self.variables(leaf).next().and_then(|(id, variable)| match &variable.initial {
+            Initializer::Value(value)
+                if variable.is_configured && !self.facts.variable_facts(id).may_be_written_outside() =>
+            {
+                Some((value, value))
+            }
+            _ => None,
+        });
+        for ends in assumptions.map(|it| (&it.low, &it.high)).chain(configured) {
+            match ends {
                 (&Value::Int(low), &Value::Int(high)) => {
                     domain.integers = domain.integers.unwrap_or(whole).meet(Range { low, high }).or(domain.integers);
                 }

@@ -20,8 +20,7 @@ pub struct Declaration {
     pub types: Vec<TypeDecl>,
     pub tasks: Vec<Task>,
     pub programs: Vec<ProgramInstance>,
-    /// The paths that VAR_CONFIG and VAR_ACCESS open to the outside, as written.
-    pub configured_paths: Vec<Ident>,
+    pub configured_paths: Vec<ConfiguredPath>,
     /// A syntax error may have swallowed declarations.
     pub broken: bool,
 }
@@ -135,4 +134,23 @@ pub struct ProgramInstance {
     pub task: Option<Name>,
     pub program: Ident,
     pub arguments: Vec<Argument>,
+    /// `block WITH task` among the arguments.
+    pub block_tasks: Vec<(Ident, Name)>,
+}
+
+/// An entry of VAR_CONFIG or VAR_ACCESS.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConfiguredPath {
+    /// As written.
+    pub path: Ident,
+    pub purpose: PathPurpose,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathPurpose {
+    /// It gets an address, or an access path that may write it.
+    Wired,
+    ReadOnly,
+    /// It only gets a start of its own.
+    Preset,
 }

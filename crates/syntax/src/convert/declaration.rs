@@ -1,14 +1,16 @@
 //! Headers, variables and configurations.
 
-use rustc_hash::FxHashSet;
 use scanproof_base::Name;
 use scanproof_base::diagram::Edge;
 
+use super::alternatives::merge_alternatives;
 use super::{Converter, Element};
-use crate::ast::{Attribute, Declaration, Ident, ProgramInstance, Section, SectionKind, Task, TypeKind, Variable};
+use crate::ast::{
+    Attribute, ConfiguredPath, Declaration, Ident, PathPurpose, ProgramInstance, Section, SectionKind, Task, TypeKind,
+    Variable,
+};
 use crate::kind::SyntaxKind as K;
 use crate::parser::SyntaxError;
-use crate::pragma;
 
 /// `a, b : STRUCT c, d : STRUCT ...` doubles with every level.
 const MAX_COPIED_NODES: usize = 1 << 20;
@@ -27,9 +29,7 @@ impl Converter {
             }
         }
         declaration.attributes = attributes;
-        if has_alternatives(root) {
-            drop_repeated_variables(&mut declaration);
-        }
+        merge_alternatives(root, &mut declaration);
         declaration
     }
 
@@ -82,8 +82,13 @@ impl Converter {
             Some(K::VarStat) => SectionKind::Static,
             Some(K::VarInst) => SectionKind::Instance,
             Some(K::VarConfig | K::VarAccess) => {
-                let paths = element.all(K::AccessDecl).filter_map(|entry| entry.child(K::Path));
-                return declaration.configured_paths.extend(paths.map(|path| self.ident(path)));
+                let is_access = element.has(K::VarAccess);
+                for entry in element.all(K::AccessDecl) {
+                    let purpose = if is_access { access_purpose(entry) } else { config_purpose(entry) };
+                    let path = entry.child(K::Path).map(|path| self.ident(path));
+                    declaration.configured_paths.extend(path.map(|path| ConfiguredPath { path, purpose }));
+                }
+                return;
             }
             _ => SectionKind::Local,
         };
@@ -152,14 +157,27 @@ impl Converter {
     fn program(&mut self, element: Element, resource: Option<&Name>, task: Option<&Name>) -> Option<ProgramInstance> {
         let path = element.child(K::Path)?;
         let mut names = element.all(K::Ident);
+        let listed: Vec<_> = element.all(K::Arguments).flat_map(Element::children).collect();
+        let with_task = listed.array_windows().filter(|[_, with, _]| with.kind == K::With);
+        let block_tasks = with_task.map(|&[block, _, task]| (self.ident(block), task.name())).collect();
         Some(ProgramInstance {
             name: self.ident(names.next().unwrap_or(path)),
             resource: resource.cloned(),
             task: names.next().map(Element::name).or_else(|| task.cloned()),
             program: self.ident(path),
             arguments: element.child(K::Arguments).map_or_else(Vec::new, |list| self.arguments(list)),
+            block_tasks,
         })
     }
+}
+
+fn access_purpose(entry: Element) -> PathPurpose {
+    let is_read_only = entry.children().any(|token| token.text().eq_ignore_ascii_case("READ_ONLY"));
+    if is_read_only { PathPurpose::ReadOnly } else { PathPurpose::Wired }
+}
+
+fn config_purpose(entry: Element) -> PathPurpose {
+    if entry.has(K::Location) { PathPurpose::Wired } else { PathPurpose::Preset }
 }
 
 fn edge(keyword: K) -> Option<Edge> {
@@ -178,20 +196,4 @@ fn root_name(root: Element<'_>) -> Option<Element<'_>> {
         _ => None,
     });
     named.or_else(|| std::iter::successors(Some(root), |element| element.children().next()).last())
-}
-
-/// Whether conditional compilation chooses between sections or variables.
-fn has_alternatives(root: Element) -> bool {
-    let mut pragmas = root.all(K::Section).chain([root]).flat_map(|list| list.all(K::Pragma));
-    pragmas.any(|token| pragma::classify(token.text()).is_conditional_pragma())
-}
-
-/// Every branch is declared, and the first one to declare a name gives it its type.
-fn drop_repeated_variables(declaration: &mut Declaration) {
-    let mut seen = FxHashSet::default();
-    for section in &mut declaration.sections {
-        section
-            .variables
-            .retain(|variable| variable.name.name.as_str().is_empty() || seen.insert(variable.name.name.key()));
-    }
 }

@@ -60,7 +60,7 @@ fn variables_take_every_form() {
         ),
         ("level : INT AT %QW0 := 5;", "level INT at %QW0 = 5"),
         ("e : (Off, On) := On; f : Fifo<8>;", "e enum<Off=_, On=_> = On, f Fifo"),
-        ("{IF A} x : INT; {ELSE} X : DINT; y : INT; {END_IF}", "x INT, y INT"),
+        ("{IF A} x : INT; {ELSE} X : DINT; y : INT; {END_IF}", "x Error, y INT"),
     ]);
 }
 
@@ -111,5 +111,5 @@ fn a_configuration_lists_tasks_programs_and_paths() {
         )
     });
     assert_eq!(programs, r#"One Some("Cpu") Some("Task") Main(x In g), Legacy None Some("Old") Legacy()"#);
-    assert_eq!(join(&plant.configured_paths, |path| path.name.to_string()), "Cpu.One.x, Cpu.One.y");
+    assert_eq!(join(&plant.configured_paths, |it| it.path.name.to_string()), "Cpu.One.x, Cpu.One.y");
 }

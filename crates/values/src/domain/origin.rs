@@ -19,6 +19,8 @@ pub enum Cause {
     Widened,
     /// Only an overflow leads there.
     Wrapped,
+    /// An argument of a call that may well go to another implementer of an interface.
+    OtherTarget,
     /// A call that was not followed with its real arguments.
     Call,
     /// A pointer, a union, another task, or anything else that is not tracked.
@@ -28,7 +30,7 @@ pub enum Cause {
 }
 
 impl Cause {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 12] = [
         Self::Own,
         Self::Initial,
         Self::Counter,
@@ -37,6 +39,7 @@ impl Cause {
         Self::MixedCalls,
         Self::Widened,
         Self::Wrapped,
+        Self::OtherTarget,
         Self::Call,
         Self::Untracked,
         Self::Missing,

@@ -28,6 +28,8 @@ pub(crate) struct CallPlan {
     pub unknown: Cause,
     /// The families that want to know the arguments, each with the member that runs.
     pub targets: Vec<(PouId, PouId)>,
+    /// The one of them that the receiver must belong to, if there is only one.
+    pub certain_target: Option<PouId>,
     pub reach: Reach,
     /// The inputs of the receiver.
     pub inputs: Vec<(VarId, Cell)>,
@@ -57,6 +59,7 @@ impl Plan<'_> {
             summary: None,
             unknown: Cause::Call,
             targets: Vec::new(),
+            certain_target: None,
             reach: if is_private { Reach::Private } else { Reach::Shared },
             inputs: Vec::new(),
             clobbered: Rc::default(),
@@ -69,7 +72,9 @@ impl Plan<'_> {
             Some(body) if call.dispatch == Dispatch::Static || !body.instructions.is_empty() => plan.callee = body.pou,
             _ => plan.unknown = Cause::Missing,
         }
-        let body = body.filter(|_| plan.unknown != Cause::Missing);
+        // An exception may leave the callee half way, and the caller then goes on from there.
+        let catches = self.values.usage(self.frame(id).body.pou).catches;
+        let body = body.filter(|_| plan.unknown != Cause::Missing && !catches);
         if self.following == Following::None {
             self.plan_inputs(&mut plan);
         } else if base == Base::This {
@@ -117,6 +122,9 @@ impl Plan<'_> {
     fn plan_foreign_call(&mut self, plan: &mut CallPlan, family: PouId, runs: Vec<(PouId, PouId)>, is_known: bool) {
         let values = self.values;
         let is_single = runs.len() == 1;
+        let mut instantiated =
+            runs.iter().map(|it| it.0).filter(|&it| is_single || values.pou_facts(it).is_instantiated);
+        plan.certain_target = instantiated.next().filter(|_| instantiated.next().is_none());
         for (block, callee) in runs {
             if values.is_cyclic(block) {
                 plan.targets.extend((self.following == Following::All).then_some((block, callee)));
@@ -142,7 +150,7 @@ impl Plan<'_> {
     }
 
     fn is_worth_entering(&self, family: PouId, plan: &CallPlan) -> bool {
-        let is_light = plan.summary.as_ref().is_some_and(|it| it.is_light);
+        let is_light = plan.summary.as_ref().is_some_and(|it| it.is_light && !it.has_uncalled_members);
         if self.following == Following::All {
             return true;
         }
@@ -257,6 +265,9 @@ impl<'a> Plan<'a> {
         }
         if call.base == Base::This && !self.sharing.floating.is_empty() {
             leaves.extend(&self.sharing.bindable);
+        }
+        if writes.overlaid {
+            leaves.extend(&self.sharing.overlaid);
         }
         let overlapped: Vec<_> = leaves.iter().flat_map(|&leaf| self.sharing.overlapping(leaf)).copied().collect();
         leaves.extend(overlapped);

@@ -5,9 +5,9 @@ use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_base::Name;
-use scanproof_dataflow::Access;
+use scanproof_dataflow::{Access, PouFacts};
 use scanproof_ir::{LocalId, Temp};
-use scanproof_model::{Address, Model, Owner, PouId, Repr, SectionKind, Storage, Type, TypeId, VarId};
+use scanproof_model::{Address, Model, Owner, PouId, PouKind, Repr, SectionKind, Storage, Type, TypeId, VarId};
 use smallvec::{SmallVec, smallvec};
 
 use super::FrameId;
@@ -55,6 +55,8 @@ pub(crate) struct Traits {
     /// It could be reached by a second path: the running instance also has a name.
     pub named_twice: bool,
     pub located: bool,
+    /// Its memory may have another name, of any type.
+    pub overlaid: bool,
     /// Code, or the declaration of an instance, decides how it starts.
     pub start_is_hidden: bool,
 }
@@ -97,6 +99,8 @@ pub(crate) struct Cells {
     /// What blocks that extend the family write of its variables.
     written_by_heirs: FxHashSet<VarId>,
     own_instance: Option<VarId>,
+    /// Of the family and of the blocks that it extends, together.
+    world: PouFacts,
 }
 
 impl Index<Cell> for Cells {
@@ -119,8 +123,15 @@ impl Cells {
         let uses = heirs.flat_map(|pou| &values.usage(pou).variables);
         let written_by_heirs = uses.filter(|it| it.as_root.any(Access::WRITES)).map(|it| it.variable).collect();
         let own_instance = model.pou(family).instance;
-        let mut cells =
-            Self { all: Vec::with_capacity(32), index: FxHashMap::default(), written_by_heirs, own_instance };
+        let mut world = PouFacts::default();
+        for facts in model.lineage(family).map(|pou| values.pou_facts(pou)) {
+            world.rivals |= facts.rivals;
+            world.pointees_race |= facts.pointees_race;
+            world.addresses_race |= facts.addresses_race;
+            world.may_be_interrupted |= facts.may_be_interrupted;
+        }
+        let (all, index) = (Vec::with_capacity(32), FxHashMap::default());
+        let mut cells = Self { all, index, written_by_heirs, own_instance, world };
         cells.root(values, Link::This, model.pou(family).this_type);
         cells.root(values, Link::Heap, TypeId::UNKNOWN);
         cells.root(values, Link::Scratch, TypeId::UNKNOWN);
@@ -203,6 +214,10 @@ impl Cells {
         }
     }
 
+    pub fn hide_start(&mut self, leaf: Cell) {
+        self.all[leaf.index()].traits.start_is_hidden = true;
+    }
+
     pub fn open_to_outside(&mut self, leaf: Cell) {
         self.all[leaf.index()].traits.outside.get_or_insert(Cause::Outside);
     }
@@ -242,8 +257,11 @@ impl Cells {
             Link::This => traits.lasts = true,
             Link::Direct(_) => {
                 traits = Traits { lasts: true, located: true, bound: true, outside: Some(Cause::Outside), ..traits };
+                (traits.overlaid, traits.volatile) = (true, self.world.addresses_race);
             }
-            Link::Pointee(_) => traits.untracked = Some(Cause::Untracked),
+            Link::Pointee(_) => {
+                (traits.untracked, traits.volatile) = (Some(Cause::Untracked), self.world.pointees_race)
+            }
             Link::Missing(_) => traits.untracked = Some(Cause::Missing),
             Link::Static(variable) | Link::Frame(_, variable) | Link::Field(variable) => {
                 self.add_declared(values, parent, variable, &mut traits);
@@ -265,6 +283,12 @@ impl Cells {
         traits.lasts |= variable.storage == Storage::Static;
         traits.retained |= variable.retain;
         traits.fixed |= variable.is_fixed();
+        // What races in some instance of a block does not race in one that is private to this.
+        let is_shared =
+            is_outermost || parent.is_some_and(|it| self[self[it].root].link != Link::This || traits.floating);
+        if !traits.fixed && (is_shared || is_in_out) {
+            traits.volatile |= values.variable_facts(id).racing_writers.meets(self.world.rivals);
+        }
         if traits.fixed || traits.untracked.is_some() {
             return;
         }
@@ -277,6 +301,10 @@ impl Cells {
             if facts.is_address_taken() {
                 traits.outside.get_or_insert(Cause::Untracked);
             }
+            if facts.written_by_entry {
+                traits.outside.get_or_insert(Cause::Call);
+            }
+            traits.start_is_hidden |= facts.preset && model.pou(block).kind == PouKind::Program;
             // What an instance computes is no set-point, even in a global instance.
             if variable.section != SectionKind::Input {
                 traits.outside = traits.outside.map(|cause| cause.max(Cause::Call));
@@ -286,6 +314,7 @@ impl Cells {
             self.add_shared(values, id, traits);
         }
         traits.located |= variable.address.is_some();
+        traits.overlaid |= variable.address.is_some() && values.variable_facts(id).is_overlaid;
         let is_wired = variable.address.is_some() || variable.exposed;
         if is_wired || (traits.lasts && traits.outside.is_none() && self.is_never_set(values, parent, id)) {
             traits.outside = Some(Cause::Outside);
@@ -299,8 +328,9 @@ impl Cells {
         traits.floating = variable.section == SectionKind::InOut;
         traits.escaped = facts.is_address_taken() || written_whole;
         traits.bound = facts.is_bound() && variable.storage != Storage::Frame;
-        traits.volatile = facts.contested;
+        traits.overlaid = facts.is_overlaid;
         traits.named_twice = match variable.storage {
+            _ if traits.floating => holds_instance(values.model(), variable.ty),
             Storage::Member => !facts.outside.is_empty(),
             Storage::Static => Some(id) == self.own_instance || holds_instance(values.model(), variable.ty),
             Storage::Frame => false,
@@ -313,7 +343,10 @@ impl Cells {
             Storage::Static => Some(Cause::Untracked),
             Storage::Member if is_given => Some(Cause::Outside),
             Storage::Member => {
-                (facts.may_be_written_outside() || self.written_by_heirs.contains(&id)).then_some(Cause::Untracked)
+                // A call that an exception ends may leave any of its stores behind.
+                let is_left_half_way = self.world.may_be_interrupted && facts.may_be_written();
+                let is_open = facts.may_be_written_outside() || self.written_by_heirs.contains(&id) || is_left_half_way;
+                is_open.then_some(Cause::Untracked)
             }
         };
     }

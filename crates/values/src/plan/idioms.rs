@@ -1,7 +1,7 @@
 //! Habits of PLC programmers that plain ranges would misjudge.
 
 use scanproof_ir::{Op, Operand, Terminator};
-use scanproof_model::{Repr, Type, Value};
+use scanproof_model::{Owner, Repr, SectionKind, Type, Value, Variable};
 use smallvec::SmallVec;
 
 use super::{Cells, Frame, Plan};
@@ -18,8 +18,9 @@ struct Guard {
 }
 
 impl Plan<'_> {
-    /// Finds the flags that the code only ever acknowledges, as in `IF go THEN go := FALSE`, which an operator panel
-    /// must be setting; and the counters that cannot run away, since a timer resets them or they keep behind another.
+    /// Finds the flags that the code only ever acknowledges, as in `IF go THEN go := FALSE`, or only clears in a
+    /// structure, which an operator panel must be setting; and the counters that cannot run away, since a timer resets
+    /// them or they keep behind another.
     pub(super) fn recognize_idioms(&mut self) {
         let (mut commands, mut held_back) = (Vec::new(), Vec::new());
         for frame in &self.frames {
@@ -50,7 +51,11 @@ impl Plan<'_> {
                     };
                     let (cell, mut around) = (frame.location(place).cell, guards.iter().rev().take(self.limits.guards));
                     match frame.body.constant(id) {
-                        Value::Bool(false) if around.any(|it| it.read.contains(&cell)) => commands.push(cell),
+                        Value::Bool(false)
+                            if self.is_in_local_structure(cell) || around.any(|it| it.read.contains(&cell)) =>
+                        {
+                            commands.push(cell)
+                        }
                         Value::Int(_) if around.any(|it| it.is_timed) => held_back.push(cell),
                         _ => {}
                     }
@@ -74,6 +79,15 @@ impl Plan<'_> {
                 self.cells.open_to_outside(cell);
             }
         }
+    }
+
+    /// Such as the commands of a panel.
+    fn is_in_local_structure(&self, cell: Cell) -> bool {
+        let is_field = |variable: &Variable| matches!(variable.owner, Owner::Struct(_));
+        let variables =
+            || self.cells.outward(cell).filter_map(|it| self.cells[it].variable()).map(|it| self.model.variable(it));
+        variables().next().is_some_and(is_field)
+            && variables().filter(|it| !is_field(it)).map(|it| it.section).eq([SectionKind::Local])
     }
 
     /// Whether it is state that the user did not declare.

@@ -19,11 +19,13 @@ pub(crate) use sharing::Sharing;
 pub(crate) use start::free_value;
 
 use rustc_hash::FxHashMap;
+use scanproof_dataflow::Base;
 use scanproof_ir::InstrId;
 use scanproof_model::{Model, PouId, VarId};
 
+use crate::context::Reach;
 use crate::state::Cell;
-use crate::{Budget, Context, Limits, Values, family};
+use crate::{Budget, Callback, Context, Limits, Values, family};
 
 /// How many program points, temporaries and blocks the frames of a plan have.
 #[derive(Clone, Copy, Default)]
@@ -63,10 +65,13 @@ pub(crate) struct Plan<'a> {
     pub calls: FxHashMap<u32, CallPlan>,
     /// For each aggregate that is copied, by point and target: pairs of a leaf and the leaf that it is copied from.
     pub copies: FxHashMap<(u32, Cell), Vec<(Cell, Cell)>>,
+    /// The members that may run in the middle of this plan's calls, from code that it does not enter.
+    pub callbacks: Vec<Callback>,
     pub sharing: Sharing,
     pub pre_analysis: PreAnalysis,
     /// By cell: a cycle may read what the cycle before left in it.
     pub is_carried: Vec<bool>,
+    misses_calls: bool,
     following: Following,
     own_budget: u64,
     foreign_budget: u64,
@@ -94,9 +99,11 @@ impl<'a> Plan<'a> {
             entries: Vec::new(),
             calls: FxHashMap::default(),
             copies: FxHashMap::default(),
+            callbacks: Vec::new(),
             sharing: Sharing::default(),
             pre_analysis: PreAnalysis::default(),
             is_carried: Vec::new(),
+            misses_calls: false,
             following,
             own_budget: own_calls.for_size(size as u64),
             foreign_budget: limits.foreign_calls.for_size(size as u64),
@@ -104,7 +111,9 @@ impl<'a> Plan<'a> {
         };
         if !plan.context.state_is_unknown {
             plan.starters = family::starters(model, family).filter_map(|pou| plan.add_entry(pou)).collect();
+            plan.callbacks = values.callbacks(family);
         }
+        let start_up_frames = plan.frames.len();
         plan.entries = plan.context.entries.clone().into_iter().filter_map(|pou| plan.add_entry(pou)).collect();
         if following == Following::All {
             // A simulation shows located variables that no code names, and those may share memory with others.
@@ -117,8 +126,13 @@ impl<'a> Plan<'a> {
         }
         plan.cells.limit_aliases(plan.limits.alias_work / (plan.extent().points as usize + 1));
         plan.pair_copies();
+        if following != Following::All {
+            plan.allow_for_restarts(start_up_frames);
+        }
         plan.sharing = Sharing::new(model, &plan.cells);
         plan.finish_calls();
+        let mut unfollowed = plan.calls.values().filter(|it| it.reach == Reach::MidCycle).flat_map(|it| &it.targets);
+        plan.misses_calls = !plan.callbacks.is_empty() || unfollowed.any(|it| it.0 == family);
         plan.pre_analysis = PreAnalysis::new(&plan);
         plan.recognize_idioms();
         plan.is_carried = plan.carried_cells();
@@ -155,6 +169,29 @@ impl<'a> Plan<'a> {
             temps: last.first_temp + last.body.temps.len() as u32,
             blocks: last.exit() + 1,
         })
+    }
+
+    /// Start-up runs again after a power cut, and then finds in RETAIN variables whatever the run before has left.
+    fn allow_for_restarts(&mut self, start_up_frames: usize) {
+        let (frames, cells) = (&self.frames[..start_up_frames], &self.cells);
+        let end = frames.last().map_or(0, |last| last.point(InstrId::new(last.body.instructions.len())));
+        let calls_unseen =
+            self.calls.iter().any(|(&point, call)| point < end && call.base == Base::This && call.entered.is_none());
+        let touched: Vec<_> = match calls_unseen {
+            true => cells.leaves(Cells::THIS).into_vec(),
+            false => frames.iter().flat_map(|it| &it.locations).flat_map(|it| cells.leaves(it.cell)).collect(),
+        };
+        for leaf in touched {
+            if self.cells[leaf].traits.retained && !self.cells[leaf].traits.fixed {
+                self.cells.hide_start(leaf);
+            }
+        }
+    }
+
+    /// Whether the member may run in a state that no run of this plan has.
+    pub fn misses_calls_of(&self, pou: PouId) -> bool {
+        self.callbacks.iter().any(|it| it.member == pou)
+            || (self.misses_calls && pou != self.family && self.values.pou_facts(pou).called)
     }
 
     /// Gives each leaf that an aggregate is copied to a leaf to come from. Later copies go first, since a copy of a

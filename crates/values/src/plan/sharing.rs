@@ -4,10 +4,10 @@ use std::ops::Range as Span;
 
 use rustc_hash::FxHashMap;
 use scanproof_ir::{InstrId, Op};
-use scanproof_model::{Address, Model, Repr, VarId};
+use scanproof_model::{Model, Repr, VarId, overlapping_pairs};
 use smallvec::SmallVec;
 
-use super::{CallPlan, Cells, Frame, Link, Plan};
+use super::{CallPlan, CellInfo, Cells, Frame, Link, Plan};
 use crate::state::Cell;
 
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub(crate) struct Sharing {
     pub floating: Vec<Cell>,
     /// The leaves that a floating in-out may stand for, the floating ones included.
     pub bindable: Vec<Cell>,
+    /// The leaves whose memory may have another name.
+    pub overlaid: Vec<Cell>,
     /// The cells of each variable, in any instance or call.
     pub by_variable: FxHashMap<VarId, SmallVec<[Cell; 2]>>,
     /// Some place has no cell of its own.
@@ -41,6 +43,9 @@ impl Sharing {
             if !info.is_mutable() {
                 continue;
             }
+            if traits.overlaid {
+                sharing.overlaid.push(cell);
+            }
             if traits.escaped || traits.floating {
                 sharing.exposed.push(cell);
             }
@@ -56,7 +61,7 @@ impl Sharing {
                 sharing.namesakes.entry(field).or_default().push(cell);
             }
         }
-        sharing.overlaps = overlaps(model, cells);
+        sharing.overlaps = overlaps(model, cells, &sharing.overlaid);
         sharing
     }
 
@@ -78,7 +83,7 @@ impl Sharing {
         let mut aliases: SmallVec<_> = group.into_iter().flatten().copied().filter(could_be_same).collect();
         if info.traits.named_twice {
             let namesakes = last_variable(cells, cell).and_then(|field| self.namesakes.get(&field));
-            let is_own = |it: Cell| cells[it].root == Cells::THIS;
+            let is_own = |it: Cell| cells[it].root == Cells::THIS && !cells[it].traits.floating;
             aliases.extend(namesakes.into_iter().flatten().copied().filter(|&other| is_own(other) != is_own(cell)));
         }
         aliases
@@ -145,46 +150,32 @@ fn field_of(cells: &Cells, cell: Cell) -> Option<VarId> {
     cells[named].variable().filter(|_| cells[named].parent.is_some_and(|it| it != Cells::THIS))
 }
 
-/// Targets count addresses in bytes or in units of their own size, so each address is taken both ways.
-fn overlaps(model: &dyn Model, cells: &Cells) -> FxHashMap<Cell, Vec<Cell>> {
+fn overlaps(model: &dyn Model, cells: &Cells, overlaid: &[Cell]) -> FxHashMap<Cell, Vec<Cell>> {
+    let extents = |(cell, info): (Cell, &CellInfo)| {
+        let address = match &info.link {
+            Link::Direct(address) => address,
+            _ => model.variable(info.variable()?).address.as_ref()?,
+        };
+        Some((cell, model.extents(address, info.ty)?))
+    };
+    let (located, extents): (Vec<_>, Vec<_>) =
+        cells.iter().filter(|(_, it)| it.traits.located).filter_map(extents).unzip();
     let mut overlaps = FxHashMap::<Cell, Vec<Cell>>::default();
-    for counts_bytes in [true, false] {
-        let mut spans: Vec<_> = cells
-            .iter()
-            .filter(|(_, info)| info.traits.located)
-            .filter_map(|(cell, info)| {
-                let address = match &info.link {
-                    Link::Direct(address) => address,
-                    _ => model.variable(info.variable()?).address.as_ref()?,
-                };
-                let bits = if address.bits == 1 && info.repr == Repr::Bool {
-                    1
-                } else {
-                    model.size_of(info.ty).saturating_mul(8)
-                };
-                let first = first_bit(address, counts_bytes)?;
-                Some((address.area, first, first.saturating_add(bits), cell))
-            })
-            .collect();
-        spans.sort_unstable();
-        for (index, &(area, _, end, cell)) in spans.iter().enumerate() {
-            for &(.., other) in spans[index + 1..].iter().take_while(|it| it.0 == area && it.1 < end) {
-                for (from, to) in [(cell, other), (other, cell)] {
-                    for leaf in cells.leaves(from) {
-                        overlaps.entry(leaf).or_default().extend(cells.leaves(to));
-                    }
-                }
+    let mut connect = |a, b| {
+        for (from, to) in [(a, b), (b, a)] {
+            for leaf in cells.leaves(from) {
+                overlaps.entry(leaf).or_default().extend(cells.leaves(to));
             }
+        }
+    };
+    for (a, b) in overlapping_pairs(&extents) {
+        connect(located[a], located[b]);
+    }
+    // An in-out that is bound to a field of a union, or to shared addresses, may lie on any other such memory.
+    for &in_out in overlaid.iter().filter(|&&it| cells[it].traits.floating) {
+        for &other in overlaid.iter().filter(|&&it| outermost(cells, it) != outermost(cells, in_out)) {
+            connect(in_out, other);
         }
     }
     overlaps
-}
-
-fn first_bit(address: &Address, counts_bytes: bool) -> Option<u64> {
-    let (&last, outer) = address.path.split_last()?;
-    let group = outer.iter().fold(0_u64, |group, &part| group.wrapping_mul(1 << 16).wrapping_add(part));
-    Some(match address.bits {
-        1 => group.wrapping_mul(if counts_bytes { 8 } else { 16 }).wrapping_add(last),
-        bits => (group << 20).wrapping_add(last.wrapping_mul(if counts_bytes { 8 } else { bits.into() })),
-    })
 }

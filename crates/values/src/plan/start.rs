@@ -5,6 +5,7 @@ use scanproof_model::{Bounds, Initializer, Model, SectionKind, Type, TypeId, Val
 use smallvec::{SmallVec, smallvec};
 
 use super::{Cells, Link, Plan};
+use crate::context::may_be_passed_anything;
 use crate::domain::{AbstractValue, BoundOrigin, Cause, Int, Interval, Range, Source};
 use crate::state::Cell;
 
@@ -37,10 +38,25 @@ impl Plan<'_> {
         let outermost = self.cells.outward(cell).filter(|&it| it != Cells::THIS).last().unwrap_or(cell);
         let is_wired = |id| self.model.variable(id).address.is_some() || self.model.variable(id).exposed;
         let parameter = self.cells[outermost].variable().filter(|&id| !is_wired(id));
-        let free = free_value(self.model, info.ty);
+        let declared = self.cells.outward(cell).find_map(|it| self.cells[it].variable());
+        let is_given = parameter
+            .is_some_and(|id| matches!(self.model.variable(id).section, SectionKind::Input | SectionKind::InOut));
+        let mut free = free_value(self.model, info.ty);
+        if is_given && outermost == cell {
+            let distrusts = |id| !self.context.trusts_arguments && may_be_passed_anything(self.values, id);
+            if parameter.is_some_and(|id| distrusts(id) && self.context.value(id).is_none()) {
+                return self.unknown(cell, Cause::Call);
+            }
+        } else if declared
+            .map(|id| self.values.variable_facts(id))
+            .is_some_and(|it| it.may_leave_its_type && it.may_be_written())
+        {
+            // The declared values of a type bind the outside, and not what the project stores.
+            free = self.unknown(cell, Cause::Untracked);
+        }
         match parameter.and_then(|id| self.context.value(id)) {
             Some(given) if outermost == cell && given.range != Range::ANY => given.clone(),
-            Some(given) => AbstractValue::new(free.range, given.weakest().at_least(Cause::Outside)),
+            Some(given) => AbstractValue::new(free.range, given.weakest().at_least(free.low.cause())),
             None if let Some(assumed) = self.assumed(cell) => free.with_range(free.range.meet(&assumed)),
             None if outermost != cell && self.is_kept_by_the_project(cell, outermost) => {
                 AbstractValue::new(free.range, Cause::Untracked)
@@ -70,6 +86,12 @@ impl Plan<'_> {
     fn assumed(&self, cell: Cell) -> Option<Range> {
         let assumptions = &self.values.options().assumptions;
         let id = self.cells.outward(cell).find_map(|it| self.cells[it].variable())?;
+        if let (true, Initializer::Value(value)) =
+            (self.model.variable(id).is_configured, &self.model.variable(id).initial)
+            && !self.values.variable_facts(id).may_be_written_outside()
+        {
+            return Some(Range::constant(value));
+        }
         let assumption = assumptions.iter().find(|it| it.variable == id)?;
         let is_member = self.cells[cell].root == Cells::THIS;
         let applies = is_member

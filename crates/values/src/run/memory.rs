@@ -279,7 +279,9 @@ impl Run<'_, '_> {
         } else if info.traits.bound || info.traits.escaped {
             self.forget(state, &plan.sharing.floating, lost);
         }
-        for leaf in leaves.into_iter().filter(|_| info.traits.named_twice || info.traits.located) {
+        for leaf in
+            leaves.into_iter().filter(|_| info.traits.named_twice || info.traits.located || info.traits.overlaid)
+        {
             self.forget(state, &plan.sharing.aliases(&plan.cells, leaf), lost);
             self.forget(state, plan.sharing.overlapping(leaf), lost);
         }

@@ -1,14 +1,16 @@
 //! Bodies. In a drawing, a wire names the id of an output pin, which is unique within its network.
 
+use std::cell::RefCell;
+
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
-use scanproof_base::diagram::{ElementId, ElementKind, Source};
+use scanproof_base::diagram::{ElementId, ElementKind, Modifier, Source};
 use scanproof_base::source::{BodyForm, UnitHeader, UnitKind};
 use scanproof_base::{Language, Name};
 
 use super::figures::{figure, inputs, is_logic, output_points};
 use super::kind;
-use crate::source::drawing::{ActionCode, Drawing, Figure, Spot, point};
+use crate::source::drawing::{ActionCode, Drawing, Figure, Spot, operand, point, wired};
 use crate::source::units::{Body, header, unit};
 use crate::source::{PlacedUnit, spell};
 use crate::writer::Writer;
@@ -99,6 +101,8 @@ struct Sheet<'a, 'input> {
     items: Vec<Item<'a, 'input>>,
     pins: Vec<Pins<'a>>,
     element_count: usize,
+    /// Each feedback wire reads a variable, which is written from the wire's source. Both boxes follow all others.
+    feedback: RefCell<Vec<(String, Source)>>,
     network: u32,
 }
 
@@ -130,11 +134,19 @@ impl<'a, 'input> Sheet<'a, 'input> {
             let known = scopes.filter_map(|pins| pins.by_id.get(id)).next();
             known.cloned().unwrap_or_else(|| Some(Source::Missing(id.to_owned())))
         };
-        point.elements().filter_map(|connection| find(connection.get("refConnectionPointOutId")?)).collect()
+        let source = |connection: Node| {
+            let source = find(connection.get("refConnectionPointOutId")?)?;
+            let Some(variable) = connection.get("feedbackVariable").and_then(operand) else { return Some(source) };
+            let mut feedback = self.feedback.borrow_mut();
+            let element = ElementId::new(self.element_count + 2 * feedback.len());
+            feedback.push((variable, source));
+            Some(Source::Element { element, output: 0 })
+        };
+        point.elements().filter_map(source).collect()
     }
 
     fn draw(&self, bodies: &mut Bodies) -> Drawing {
-        let mut drawing = Drawing::default();
+        let (mut drawing, mut feedback_spots) = (Drawing::default(), Vec::new());
         for &Item { node, network, pins, condition_pins } in &self.items {
             let mut spot = Spot::new(node.offset(), network, None);
             spot.shape.position = node.child("RelPosition").and_then(point);
@@ -147,10 +159,15 @@ impl<'a, 'input> Sheet<'a, 'input> {
                 );
             } else if is_logic(node) {
                 let figure = figure(node, bodies, &|point| self.sources(condition_pins, point));
-                drawing.add(figure, inputs(node, &|point| self.sources(pins, point)), spot);
+                drawing.add(figure, inputs(node, &|point| self.sources(pins, point)), spot.clone());
+                feedback_spots.resize(self.feedback.borrow().len(), spot);
             } else if let Some(comment) = node.child("Content") {
                 drawing.comment(&code(comment).text, spot);
             }
+        }
+        for ((variable, source), spot) in self.feedback.take().into_iter().zip(feedback_spots) {
+            drawing.add(Figure::InVariable(variable.clone(), Modifier::default()), Vec::new(), spot.clone());
+            drawing.add(Figure::OutVariable(variable, Modifier::default()), vec![wired(vec![source])], spot);
         }
         drawing
     }

@@ -19,7 +19,13 @@ pub(crate) fn import_project(text: &str) -> Result<Content, ImportError> {
         distinct(names.flatten().filter_map(library_name))
     });
     let libraries = libraries.map_err(|fault| ImportError::at(text, fault))?;
-    Ok(Content { dialect: Some(Dialect::Codesys), libraries, partial: true, ..Content::default() })
+    Ok(Content {
+        dialect: Some(Dialect::Codesys),
+        libraries,
+        partial: true,
+        addresses_count_bytes: true,
+        ..Content::default()
+    })
 }
 
 /// The paths, relative to the project and with backslashes, of the objects with code that the build includes.
