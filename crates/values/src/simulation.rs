@@ -23,6 +23,7 @@ pub struct Simulation<'a> {
     /// The variables without a lasting cell: those of the latest call, and those that no code names.
     others: BTreeMap<VarId, Range>,
     has_started: bool,
+    has_run: bool,
     has_stopped: bool,
 }
 
@@ -32,7 +33,14 @@ impl<'a> Simulation<'a> {
         let model = values.model();
         let inputs = model.pou(pou).parameters.iter().filter_map(|&it| Some((it, Context::omitted(model, it)?)));
         let plan = Plan::new(values, model.container(pou), Context::of_call(pou, inputs.collect()), Following::All);
-        Self { plan, cells: BTreeMap::new(), others: BTreeMap::new(), has_started: false, has_stopped: false }
+        Self {
+            plan,
+            cells: BTreeMap::new(),
+            others: BTreeMap::new(),
+            has_started: false,
+            has_run: false,
+            has_stopped: false,
+        }
     }
 
     fn lasting_cell(&self, variable: VarId) -> Option<Cell> {
@@ -63,11 +71,24 @@ impl<'a> Simulation<'a> {
         let held = self.lasting_cell(variable).and_then(|cell| self.cells.get(&cell)).map(|it| &it.range);
         match (held.or(self.others.get(&variable)), &declared.initial) {
             _ if self.has_stopped => Range::EMPTY,
+            _ if self.is_written_unseen(variable) => Range::all(model.repr(declared.ty)),
             (Some(range), _) => range.clone(),
             (None, Initializer::Value(value)) => Range::constant(value),
             (None, Initializer::Default) => Range::constant(&eval::zero(model, declared.ty)),
             (None, _) => Range::all(model.repr(declared.ty)),
         }
+    }
+
+    /// Only a callee that was not entered names it, so it has no cell that would show the change.
+    fn is_written_unseen(&self, variable: VarId) -> bool {
+        let writes = |&entry| {
+            let writes = &self.plan.values.effects(self.plan.frame(entry).body.pou).writes;
+            writes.own.contains(variable) || writes.shared.contains(variable)
+        };
+        self.has_run
+            && self.plan.model.variable(variable).storage != Storage::Frame
+            && self.lasting_cell(variable).is_none()
+            && self.plan.entries.first().is_some_and(writes)
     }
 
     /// No run finished the latest cycle: each overflowed with `--overflow fault`, or looped for ever.
@@ -87,6 +108,7 @@ impl<'a> Simulation<'a> {
     /// Runs one cycle while the clock reads `nanoseconds`. Gives the checks that may fail in it.
     pub fn run_cycle(&mut self, nanoseconds: i128) -> Vec<CheckOutcome> {
         self.start();
+        self.has_run = true;
         let Some(&entry) = self.plan.entries.first().filter(|_| !self.has_stopped) else { return Vec::new() };
         let (plan, quick) = (&self.plan, Effort::quick(self.plan.values.options().overflow));
         for effort in [Effort { is_thorough: true, unrolled: plan.limits.simulated_rounds, ..quick }, quick] {

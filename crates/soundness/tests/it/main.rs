@@ -26,6 +26,12 @@ fn runs_of_further_generated_programs_stay_within_the_analysis() {
 }
 
 #[test]
+fn an_action_that_is_not_entered_still_changes_the_simulated_ranges() {
+    let program = Generated::new(501_732, Features::ALL);
+    with_large_stack(|| test_generated(&program, 501_732).unwrap_or_else(|violation| panic!("{violation}")));
+}
+
+#[test]
 fn runs_of_drawn_programs_stay_within_the_analysis() {
     for file in ["mixer.xml", "five-languages/ld.xml", "five-languages/fbd.xml", "five-languages/sfc.st"] {
         let compiled = Compiled::from_file(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(file));
