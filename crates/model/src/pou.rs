@@ -67,6 +67,8 @@ pub struct Pou {
     pub open: bool,
     /// Code drawn inside a chart.
     pub inline: bool,
+    pub is_abstract: bool,
+    pub is_private: bool,
     pub known: Option<KnownItem>,
     /// Its variables, externals and members.
     pub(crate) names: Table,

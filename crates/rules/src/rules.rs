@@ -2,14 +2,20 @@
 
 mod conditional_timer;
 mod constant_condition;
+mod counter_after_loop;
 mod dead_store;
 mod division_by_zero;
+mod double_call;
+mod identical_operands;
 mod index_out_of_bounds;
 mod infinite_loop;
+mod input_write;
 mod internal_error;
 mod invalid_argument;
 mod invalid_diagram;
+mod large_temporary;
 mod loop_counter_write;
+mod lost_state;
 mod missing_library;
 mod multiple_writes;
 mod non_integer_counter;
@@ -25,6 +31,7 @@ mod redundant_statement;
 mod syntax_error;
 mod task_race;
 mod type_mismatch;
+mod uncalled_code;
 mod uncalled_instance;
 mod undefined_name;
 mod uninitialized_read;
@@ -33,6 +40,7 @@ mod unsafe_sfc;
 mod unused_pou;
 mod unused_suppression;
 mod unused_variable;
+mod use_after_delete;
 mod violated_property;
 
 pub(crate) use internal_error::RULE as INTERNAL_ERROR;

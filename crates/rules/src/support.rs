@@ -8,7 +8,7 @@ pub(crate) mod terms;
 use rustc_hash::FxHashSet;
 use scanproof_dataflow::{Access, Facts};
 use scanproof_ir::{Body, Op, Operand, Operator, Place, PlaceId, Projection, Status, StoreKind};
-use scanproof_model::{InOutBinding, KnownItem, Model, Pou, PouId, Type, Variable};
+use scanproof_model::{InOutBinding, KnownItem, Model, Pou, PouId, PouKind, Type, Variable};
 use scanproof_values::{Logic, ProjectValues};
 
 pub(crate) use alarm::AlarmView;
@@ -83,6 +83,20 @@ pub(crate) fn is_lifecycle_method(pou: &Pou) -> bool {
 pub(crate) fn acts_when_declared(model: &dyn Model, block: PouId) -> bool {
     let acts = |pou: &Pou| pou.open || pou.members.iter().any(|&member| is_lifecycle_method(model.pou(member)));
     model.lineage(block).any(|pou| acts(model.pou(pou)))
+}
+
+/// Whether it is a timer or an edge detector, or a block that holds one.
+pub(crate) fn depends_on_earlier_calls(model: &dyn Model, block: PouId) -> bool {
+    let remembers = |block| model.pou(block).known.is_some_and(|it| !it.is_life_cycle_method());
+    let holds_one = |&field| matches!(*model.ty(model.variable(field).ty), Type::Instance(inner) if remembers(inner));
+    remembers(block) || model.pou(block).fields.iter().any(holds_one)
+}
+
+/// CODESYS inserts calls of `CheckBounds`, `CheckDivReal` and their kin by itself.
+pub(crate) fn is_implicit_check(pou: &Pou) -> bool {
+    let name = pou.name.key();
+    let checked = name.as_str().strip_prefix("CHECK").filter(|_| pou.kind == PouKind::Function);
+    checked.is_some_and(|rest| ["BOUNDS", "DIV", "RANGE", "LRANGE", "POINTER"].iter().any(|it| rest.starts_with(it)))
 }
 
 /// The variables through which a CODESYS chart and its runtime talk. The user declares them and no code need touch them.

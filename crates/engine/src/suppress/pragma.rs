@@ -1,4 +1,4 @@
-//! The `analysis` pragmas of CODESYS and TwinCAT, applied to the rules that match their numbers.
+//! The `analysis` and `warning` pragmas of CODESYS and TwinCAT, applied to the rules that match their numbers.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +9,11 @@ use scanproof_syntax::{attribute, pragma_content};
 use super::{Scope, Suppression};
 
 pub(super) const MARK: &str = "analysis";
+pub(super) const WARNING: &str = "warning disable";
+
+/// The compiler's warnings about a change of sign and a loss of digits.
+const COMPILER_WARNINGS: [(&str, u32, &str); 3] =
+    [("C0195", 195, "overflow"), ("C0196", 196, "overflow"), ("C0197", 197, "precision-loss")];
 
 /// Each number of `-10, +24` that has a rule, and whether it is turned off.
 fn switches(list: &str) -> impl Iterator<Item = (u32, Rule, bool)> {
@@ -16,6 +21,14 @@ fn switches(list: &str) -> impl Iterator<Item = (u32, Rule, bool)> {
         let number = item.strip_prefix(['-', '+'])?.trim().parse().ok()?;
         Some((number, Rule::from_vendor_number(number)?, item.starts_with('-')))
     })
+}
+
+/// The same for `warning disable C0195` and `warning restore C0195`.
+fn warning_switches(content: &str) -> impl Iterator<Item = (u32, Rule, bool)> {
+    let off = content.starts_with(WARNING);
+    let is_switch = off || content.starts_with("warning restore");
+    let named = COMPILER_WARNINGS.into_iter().filter(move |(id, ..)| is_switch && content.contains(id));
+    named.filter_map(move |(_, number, rule)| Some((number, Rule::from_name(rule)?, off)))
 }
 
 /// `{attribute 'analysis' := '-33'}` or `{attribute 'no-analysis'}`.
@@ -40,7 +53,10 @@ impl Regions {
     const OPEN: u32 = u32::MAX;
 
     pub(super) fn read(&mut self, pragma: &str, offset: u32) {
-        for (number, rule, off) in switches(pragma_content(pragma).strip_prefix(MARK).unwrap_or_default()) {
+        let content = pragma_content(pragma);
+        for (number, rule, off) in
+            switches(content.strip_prefix(MARK).unwrap_or_default()).chain(warning_switches(content))
+        {
             let ranges = self.0.entry((number, rule)).or_default();
             match ranges.last_mut().filter(|range| range.end == Self::OPEN) {
                 Some(open) if !off => open.end = offset,

@@ -9,7 +9,8 @@ use scanproof_syntax::{Token, TokenClass, lex};
 use super::pragma::{self, Regions};
 use super::{Scope, Suppression, Written, directive};
 
-static MARKS: LazyLock<[Finder<'static>; 2]> = LazyLock::new(|| [directive::MARK, pragma::MARK].map(Finder::new));
+static MARKS: LazyLock<[Finder<'static>; 3]> =
+    LazyLock::new(|| [directive::MARK, pragma::MARK, pragma::WARNING].map(Finder::new));
 
 pub(super) fn scan(text: &str, part: Part) -> Vec<Suppression> {
     if MARKS.iter().all(|mark| mark.find(text.as_bytes()).is_none()) {

@@ -160,6 +160,8 @@ impl<'a> Builder<'a> {
             has_body: source.has_body,
             open: source.declaration.broken,
             inline: source.header.inline,
+            is_abstract: source.declaration.is_abstract,
+            is_private: source.declaration.is_private,
             known,
             names: Table::default(),
         }));

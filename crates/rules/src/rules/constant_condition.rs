@@ -1,6 +1,6 @@
 use scanproof_dataflow::Facts;
-use scanproof_ir::{Body, Comparison, Op, Operand, Operator, Temp, Terminator, TestKind, print};
-use scanproof_model::{Model, Type, TypeId, VarId};
+use scanproof_ir::{Body, Comparison, InstrId, Instruction, Op, Operand, Operator, Temp, Terminator, TestKind, print};
+use scanproof_model::{Initializer, Model, Storage, Type, TypeId, Value, VarId};
 use scanproof_values::{ConstantTest, ProjectValues, Range};
 
 use crate::Finding;
@@ -21,13 +21,14 @@ const MAX_EXPLAINED: usize = 3;
 fn check(facts: &dyn Facts, project: &ProjectValues) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (body, logic) in analyzed_logic(facts, project) {
-        let slips = logic.constant_tests.iter().filter(|test| !is_deliberate(facts.model(), body, test));
+        let slips = logic.constant_tests.iter().filter(|test| !is_deliberate(facts, body, test));
         findings.extend(slips.filter_map(|test| report(facts, body, test)));
     }
     findings
 }
 
-pub(super) fn is_deliberate(model: &dyn Model, body: &Body, test: &ConstantTest) -> bool {
+pub(super) fn is_deliberate(facts: &dyn Facts, body: &Body, test: &ConstantTest) -> bool {
+    let model = facts.model();
     let Op::Test { condition, kind, deliberate } = body.instruction(test.instruction).op else { return true };
     let is_expected = match kind {
         TestKind::If => closes_a_chain(body, test),
@@ -36,16 +37,36 @@ pub(super) fn is_deliberate(model: &dyn Model, body: &Body, test: &ConstantTest)
         _ => false,
     };
     let guards_in_out = test.operands.iter().any(|it| is_binding_marker(model, body, Operand::Temp(it.0)));
-    deliberate || guards_in_out || (test.value && is_expected) || checks_declared_range(model, body, condition)
+    let tests_setting = test.operands.iter().all(|it| it.1.is_constant())
+        && test.operands.iter().filter_map(|it| loaded_variable(body, it.0)).any(|it| is_setting(facts, it));
+    deliberate
+        || guards_in_out
+        || tests_setting
+        || (test.value && is_expected)
+        || checks_declared_range(model, body, condition)
 }
 
-/// The last ELSIF spells out the one case that is left.
+/// A variable with a stated value that no code changes is there to be set online. One that starts TRUE is more likely a
+/// first-cycle flag that nothing clears.
+fn is_setting(facts: &dyn Facts, id: VarId) -> bool {
+    let variable = facts.model().variable(id);
+    variable.has_initial
+        && !variable.is_fixed()
+        && variable.storage != Storage::Frame
+        && !facts.variable_facts(id).may_be_written()
+        && variable.initial != Initializer::Value(Value::Bool(true))
+}
+
+/// The last ELSIF spells out the one case that is left. An ELSE behind it is a fallback, unless an OR made it dead.
 fn closes_a_chain(body: &Body, test: &ConstantTest) -> bool {
     let block = body.block_of(test.instruction);
-    let has_own_statement = body.instructions_of(block).any(|(_, it)| matches!(it.op, Op::Begin(_)));
     let Terminator::Branch { on_false, .. } = body.block(block).terminator else { return false };
     let falls_through = body.block(scanproof_ir::BlockId(on_false.0 - 1)).terminator == Terminator::Jump(on_false);
-    !has_own_statement && (falls_through || body.block(on_false).instructions.is_empty())
+    let is_statement = |(_, it): (InstrId, &Instruction)| matches!(it.op, Op::Begin(_));
+    let is_or = |(_, it): (InstrId, &Instruction)| matches!(it.op, Op::Compute { operator: Operator::Or, .. });
+    let has_fallback = body.instructions_of(on_false).any(is_statement) && !body.instructions_of(block).any(is_or);
+    !body.instructions_of(block).any(is_statement)
+        && (falls_through || has_fallback || body.block(on_false).instructions.is_empty())
 }
 
 /// A defence against an enumeration or subrange that holds something it does not declare.

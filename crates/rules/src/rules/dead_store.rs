@@ -2,8 +2,8 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_dataflow::{Access, Definition, Footprint, Liveness, Slot, Touch};
-use scanproof_ir::{BlockId, InstrId, Op, Operand, PlaceId, Status, StoreKind};
-use scanproof_model::{PouKind, Repr, SectionKind, Storage, Type, Variable};
+use scanproof_ir::{BlockId, InstrId, Op, Operand, Place, PlaceId, Projection, Status, StoreKind};
+use scanproof_model::{PouKind, Repr, SectionKind, Storage, Type, Value, Variable};
 
 use super::redundant_statement::repeated_stores;
 use crate::Finding;
@@ -91,9 +91,16 @@ fn overwritten_parts(flow: &Flow<'_>, block: BlockId) -> Vec<(InstrId, InstrId)>
             unread = FxHashMap::default();
         }
         match (&instruction.op, flow.slots.touches(id)) {
-            (Op::Store { place, .. }, &[(slot, Touch::Change)]) if is_fixed(flow.body.place(*place)) => {
+            (Op::Store { place, .. }, &[(slot, Touch::Change)]) if is_named_member(flow.body.place(*place)) => {
                 let earlier = unread.entry(slot).or_default().insert(*place, id);
-                found.extend(earlier.filter(|&it| is_judged(flow, it)).map(|it| (it, id)));
+                found.extend(
+                    earlier
+                        .filter(|&it| match is_fixed(flow.body.place(*place)) {
+                            true => is_judged(flow, it),
+                            false => is_lost_setting(flow, it, id),
+                        })
+                        .map(|it| (it, id)),
+                );
             }
             (_, touches) => touches.iter().for_each(|(slot, _)| _ = unread.remove(slot)),
         }
@@ -139,7 +146,33 @@ fn is_deliberate(flow: &Flow<'_>, store: InstrId, variable: &Variable, overwrite
     let is_last_step = overwriter.is_none()
         && matches!(flow.source(value), Some(Op::Compute { operands, .. })
             if matches!(operands[..], [old, Operand::Const(_)] if flow.loaded(old) == Some(place)));
-    is_call_for_effect || is_double_coil || is_safe_default || is_tidying || is_last_step
+    let is_in_reset_list = is_constant && !in_same_block && has_constant_neighbour(flow, store);
+    is_in_reset_list || is_call_for_effect || is_double_coil || is_safe_default || is_tidying || is_last_step
+}
+
+/// Whether the statement before or after also stores a constant.
+fn has_constant_neighbour(flow: &Flow<'_>, store: InstrId) -> bool {
+    let block = flow.body.block(flow.body.block_of(store)).instructions.clone();
+    let is_code = |op: &&Op| !matches!(op, Op::Begin(_));
+    let before = (block.start..store.0).rev().map(|it| flow.op(InstrId(it))).find(is_code);
+    let after = (store.0 + 1..block.end).map(|it| flow.op(InstrId(it))).find(is_code);
+    [before, after].into_iter().flatten().any(|op| matches!(op, Op::Store { value: Operand::Const(_), .. }))
+}
+
+/// A member of a missing type may be a property that acts on each store. Only two constants are judged, and not a pulse.
+fn is_lost_setting(flow: &Flow<'_>, first: InstrId, second: InstrId) -> bool {
+    let (&Op::Store { value: Operand::Const(a), kind, .. }, &Op::Store { value: Operand::Const(b), .. }) =
+        (flow.op(first), flow.op(second))
+    else {
+        return false;
+    };
+    is_explicit(kind)
+        && (flow.body.constant(a) == flow.body.constant(b) || !matches!(flow.body.constant(a), Value::Bool(_)))
+}
+
+fn is_named_member(place: &Place) -> bool {
+    let is_element = |it: &Projection| matches!(it, Projection::Missing(name) if name.as_str().starts_with('['));
+    place.operands().all(|it| matches!(it, Operand::Const(_))) && !place.projections.iter().any(is_element)
 }
 
 fn report(

@@ -38,7 +38,10 @@ fn check(flow: &Flow<'_>) -> Vec<Finding> {
 fn changes(flow: &Flow<'_>, id: InstrId, watched: PlaceId) -> bool {
     let op = flow.op(id);
     let place = flow.body.place(watched);
-    if !matches!(op, Op::Store { .. } | Op::Call(_)) || matches!(place.root, Root::Local(_) | Root::Missing(_)) {
+    if !matches!(op, Op::Store { .. } | Op::Call(_))
+        || matches!(place.root, Root::Local(_) | Root::Missing(_))
+        || flow.assigns_itself(id)
+    {
         return false;
     }
     let overlaps = |other: PlaceId| {

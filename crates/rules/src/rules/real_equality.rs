@@ -74,6 +74,8 @@ struct Stores {
     origins: FxHashMap<PlaceId, Exactness>,
     /// A place, and a term that is stored in it.
     copies: FxHashSet<(PlaceId, Operand)>,
+    /// A structure or array, and one that is copied to it.
+    whole_copies: FxHashSet<(PlaceId, PlaceId)>,
     /// A place, and a term that LIMIT, MIN or MAX may pass on to it unchanged.
     limits: FxHashSet<(PlaceId, Operand)>,
 }
@@ -83,6 +85,11 @@ impl Stores {
         let mut stores = Self::default();
         // The second round sees the copies of what is computed further down.
         for (id, op) in flow.instructions().chain(flow.instructions()) {
+            if let Op::Store { place, value, .. } = *op
+                && flow.model.repr(flow.body.place(place).ty) == Repr::Aggregate
+            {
+                stores.whole_copies.extend(flow.loaded(value).map(|source| (place, source)));
+            }
             if let Op::Store { place, value, .. } = *op
                 && matches!(flow.model.repr(flow.body.place(place).ty), Repr::Real(_))
             {
@@ -138,7 +145,17 @@ impl Stores {
         let remembers =
             |a, b| flow.loaded(terms.of(a)).is_some_and(|place| self.copies.contains(&(place, terms.of(b))));
         let both_vary = flow.number(left).or(flow.number(right)).is_none();
-        both_vary && (terms.of(left) == terms.of(right) || remembers(left, right) || remembers(right, left))
+        let is_copy = |a, b| remembers(a, b) || self.is_part_of_copy(flow, a, b);
+        both_vary && (terms.of(left) == terms.of(right) || is_copy(left, right) || is_copy(right, left))
+    }
+
+    /// `last.x` and `now.x` with `last := now`.
+    fn is_part_of_copy(&self, flow: &Flow<'_>, copy: Operand, original: Operand) -> bool {
+        let rest = |part, whole| {
+            let (part, whole) = (flow.body.place(flow.loaded(part)?), flow.body.place(whole));
+            part.projections.strip_prefix(&whole.projections[..]).filter(|_| part.root == whole.root)
+        };
+        self.whole_copies.iter().any(|&(to, from)| rest(copy, to).is_some_and(|it| Some(it) == rest(original, from)))
     }
 }
 

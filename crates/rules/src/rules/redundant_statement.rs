@@ -82,6 +82,6 @@ impl Scan<'_, '_> {
                         && inputs.since > self.disturbed
                         && inputs.slots.iter().all(is_unchanged(inputs.since))
                 });
-        is_same.then_some(first)
+        (is_same && !flow.is_of_missing_type(value)).then_some(first)
     }
 }

@@ -1,7 +1,7 @@
 use rustc_hash::FxHashSet;
 use scanproof_dataflow::{Access, path};
 use scanproof_ir::print;
-use scanproof_model::{Owner, SectionKind, Type, VarId, Variable};
+use scanproof_model::{Owner, PouKind, SectionKind, Type, VarId, Variable};
 
 use crate::Finding;
 use crate::rule::declare_rule;
@@ -34,7 +34,26 @@ fn check(project: &Project<'_>) -> Vec<Finding> {
             findings.push(Finding::new(RULE, read.site, message).with_related(instance.site, "declared here"));
         }
     }
+    let devices = project.variables().filter(|&(id, variable)| is_idle_device(project, id, variable));
+    for (_, device) in devices.filter(|(id, _)| !reported.contains(id)) {
+        let message = format!("`{}` has inputs or outputs of the field, but is never called", device.name);
+        findings.push(Finding::new(RULE, device.site, message));
+    }
     findings
+}
+
+/// An instance in a running program that a link ties to the field, and that no code touches.
+fn is_idle_device(project: &Project<'_>, id: VarId, variable: &Variable) -> bool {
+    let model = project.model;
+    let (&Type::Instance(block), Owner::Pou(owner)) = (model.ty(variable.ty), variable.owner) else { return false };
+    variable.exposed
+        && model.pou(owner).kind == PouKind::Program
+        && project.summary.variable(id).named.is_empty()
+        && model.pou(block).fields.iter().any(|&field| model.variable(field).address.is_some())
+        && project.facts.usage(block).variables.iter().any(|it| model.variable(it.variable).address.is_some())
+        && is_in_sight(project, variable)
+        && !project.is_idle(owner)
+        && !project.facts.usage(owner).opaque
 }
 
 fn is_uncalled(project: &Project<'_>, id: VarId, variable: &Variable) -> bool {

@@ -106,19 +106,25 @@ fn is_watched(flow: &Flow<'_>, id: VarId) -> bool {
     is_unset && starts_here() && starts_blank(flow.model, variable)
 }
 
-/// IDEs give every new method and function a BOOL result, which many never set and no caller looks at. Methods that
-/// do use it often set it on success only.
+/// IDEs give every new method and function a BOOL result, which many never set and no caller looks at. Where it is
+/// used, leaving it FALSE is the usual way to say no.
 fn result_matters(flow: &Flow<'_>, slot: Slot, result: VarId) -> bool {
     let is_used = flow.facts.variable_facts(result).outside.any(Access::LOAD);
     let usage = flow.facts.pou_facts(flow.body.pou);
     let is_ignored = usage.called && !usage.called_dynamically && !is_used;
-    let is_stub = flow.body.instructions.iter().all(|it| matches!(it.op, Op::Begin(_)));
-    let is_status = flow.model.variable(result).ty == TypeId::BOOL && flow.pou().kind == PouKind::Method;
-    let is_success = |(write, _)| matches!(*flow.op(write), Op::Store { value: Operand::Const(id), .. } if *flow.body.constant(id) == Value::Bool(true));
+    let is_empty = flow.body.instructions.iter().all(|it| matches!(it.op, Op::Begin(_)));
+    let is_stub = is_empty && !(flow.pou().kind == PouKind::Getter && is_used && !is_left_to_heirs(flow));
+    let is_bool = flow.model.variable(result).ty == TypeId::BOOL;
+    let is_status = is_bool && flow.pou().kind == PouKind::Method;
+    let is_refusal = |(write, _)| matches!(*flow.op(write), Op::Store { value: Operand::Const(id), .. } if *flow.body.constant(id) == Value::Bool(false));
     match flow.reaching().writes(slot).next() {
         None => !(is_stub || is_ignored || (is_status && !is_used)),
-        Some(_) => !(is_status && (is_ignored || flow.reaching().writes(slot).all(is_success))),
+        Some(_) => !is_bool || (!(is_status && is_ignored) && flow.reaching().writes(slot).all(is_refusal)),
     }
+}
+
+fn is_left_to_heirs(flow: &Flow<'_>) -> bool {
+    flow.pou().is_abstract || !flow.model.derived(flow.model.container(flow.body.pou)).is_empty()
 }
 
 /// A structure or array that is only ever copied as a whole serves to clear others.

@@ -32,7 +32,7 @@ struct DeadRegion<'a> {
 fn check(facts: &dyn Facts, project: &ProjectValues) -> Vec<Finding> {
     let mut findings = Vec::new();
     for (body, logic) in analyzed_logic(facts, project) {
-        let deliberate = logic.constant_tests.iter().filter(|test| is_deliberate_test(facts.model(), body, test));
+        let deliberate = logic.constant_tests.iter().filter(|test| is_deliberate_test(facts, body, test));
         let deliberate: Vec<_> = deliberate.map(|test| body.block_of(test.instruction)).collect();
         findings.extend(check_body(facts.model(), body, &logic.reached, &deliberate));
     }

@@ -5,7 +5,7 @@ use scanproof_model::{Owner, Pou, PouId, PouKind, Type, VarId};
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::{Project, acts_when_declared};
+use crate::support::{Project, acts_when_declared, is_implicit_check};
 
 declare_rule! {
     name: "unused-pou",
@@ -74,11 +74,4 @@ fn run_unseen(project: &Project<'_>, variable: VarId) -> Vec<PouId> {
         return Vec::new();
     }
     model.lineage(block).flat_map(|pou| model.pou(pou).members.iter().copied().chain([pou])).collect()
-}
-
-/// CODESYS inserts calls of `CheckBounds`, `CheckDivReal` and their kin by itself.
-fn is_implicit_check(pou: &Pou) -> bool {
-    let name = pou.name.key();
-    let checked = name.as_str().strip_prefix("CHECK").filter(|_| pou.kind == PouKind::Function);
-    checked.is_some_and(|rest| ["BOUNDS", "DIV", "RANGE", "LRANGE", "POINTER"].iter().any(|it| rest.starts_with(it)))
 }

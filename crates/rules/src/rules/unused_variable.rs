@@ -1,11 +1,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use scanproof_base::Severity;
 use scanproof_dataflow::{Access, Usage, path};
-use scanproof_model::{Model, Owner, PouId, PouKind, SectionKind, Type, VarId, Variable};
+use scanproof_ir::{Op, Operand, Projection, StoreKind};
+use scanproof_model::{Model, Owner, PouId, PouKind, SectionKind, Storage, Type, VarId, Variable};
 
 use crate::Finding;
 use crate::rule::declare_rule;
-use crate::support::{Project, acts_when_declared, is_chart_flag, is_lifecycle_method};
+use crate::support::{
+    Occurrence, Project, acts_when_declared, is_chart_flag, is_implicit_check, is_lifecycle_method, unconverted,
+};
 
 declare_rule! {
     name: "unused-variable",
@@ -56,14 +59,18 @@ fn report_others(project: &Project<'_>, unused: &[(VarId, &Variable)]) -> Vec<Fi
     let written = unused.iter().map(|&(id, _)| id).filter(|&id| project.summary.variable(id).named.any(Access::STORE));
     let written: FxHashSet<_> = written.collect();
     let watched = project.operated_from_outside(written.iter().copied());
-    let mut first_writes = FxHashMap::default();
+    let (mut first_writes, mut computed) = (FxHashMap::default(), FxHashSet::default());
     for write in project.occurrences_near(|it| written.contains(&it)).filter(|it| it.access == Access::STORE) {
         for variable in path(write.place()).filter(|it| written.contains(it)) {
             first_writes.entry(variable).or_insert(write.site);
+            computed.extend((!mirrors_an_output(project.model, &write)).then_some(variable));
         }
     }
+    let is_mirror = |id: &VarId, variable: &Variable| {
+        variable.storage != Storage::Frame && first_writes.contains_key(id) && !computed.contains(id)
+    };
     let finding = |(id, variable): &(VarId, &Variable)| {
-        let (severity, fault) = match (written.contains(id), watched.contains(id)) {
+        let (severity, fault) = match (written.contains(id), watched.contains(id) || is_mirror(id, variable)) {
             (false, _) => (Severity::Warning, "is never used"),
             (true, false) => (Severity::Warning, "is written but never read"),
             (true, true) => (Severity::Note, "is written, but nothing in this export reads it"),
@@ -72,6 +79,20 @@ fn report_others(project: &Project<'_>, unused: &[(VarId, &Variable)]) -> Vec<Fi
         first_writes.get(id).into_iter().fold(finding, |finding, &site| finding.with_related(site, "written here"))
     };
     unused.iter().map(finding).collect()
+}
+
+/// Whether a store copies what an instance reports, as is done to watch it online.
+fn mirrors_an_output(model: &dyn Model, write: &Occurrence<'_>) -> bool {
+    let Op::Store { value, kind, .. } = *write.op else { return false };
+    let Operand::Temp(temp) = unconverted(write.body, value) else { return false };
+    let is_output = |step: &Projection| match *step {
+        Projection::Field(field) => model.variable(field).section == SectionKind::Output,
+        Projection::Missing(_) => true,
+        Projection::Index(_) | Projection::Bits { .. } => false,
+    };
+    kind == StoreKind::Output
+        || matches!(write.body.instruction(write.body.definition(temp)).op, Op::Load { place, .. }
+            if write.body.place(place).projections.iter().any(is_output))
 }
 
 fn is_unused(project: &Project<'_>, id: VarId, variable: &Variable) -> bool {
@@ -102,7 +123,7 @@ fn has_code(project: &Project<'_>, id: PouId) -> bool {
 /// Whether the parameters are dictated by a base, an interface, an overrider or the runtime.
 fn has_fixed_signature(model: &dyn Model, id: PouId) -> bool {
     let pou = model.pou(id);
-    let Some(owner) = pou.owner else { return false };
+    let Some(owner) = pou.owner else { return is_implicit_check(pou) };
     let inherited =
         model.lineage(owner).flat_map(|it| model.pou(it).interfaces.iter().copied().chain(model.pou(it).base));
     let declares_it = |other: PouId| model.pou(other).open || model.pou_member(other, &pou.name).is_some();

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use scanproof_base::Site;
 use scanproof_dataflow::{Cfg, Reaching, Slots};
 use scanproof_ir::{BlockId, Body, InstrId, Op, Operand, PlaceId, Terminator, print};
-use scanproof_model::{Model, Pou, Type, Value, VarId, Variable};
+use scanproof_model::{Model, Pou, Repr, Type, Value, VarId, Variable};
 use scanproof_values::{Barriers, PathAnalysis, Paths, Values};
 
 use super::terms::Terms;
@@ -99,6 +99,16 @@ impl<'a> Flow<'a> {
             Op::Load { place, .. } => Some(*place),
             _ => None,
         }
+    }
+
+    /// `x := x`. Of an expression on a missing type, lowering keeps one operand, so that does not count.
+    pub(crate) fn assigns_itself(&self, store: InstrId) -> bool {
+        matches!(*self.op(store), Op::Store { place, value, .. }
+            if self.loaded(value) == Some(place) && !self.is_of_missing_type(value))
+    }
+
+    pub(crate) fn is_of_missing_type(&self, operand: Operand) -> bool {
+        self.model.repr(self.body.type_of(unconverted(self.body, operand))) == Repr::Unknown
     }
 
     /// The value of a numeric constant.

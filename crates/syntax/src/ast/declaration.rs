@@ -15,6 +15,7 @@ pub struct Declaration {
     pub extends: Vec<Ident>,
     pub implements: Vec<Ident>,
     pub is_abstract: bool,
+    pub is_private: bool,
     /// Those of a POU, a global list, or a configuration and its resources.
     pub sections: Vec<Section>,
     pub types: Vec<TypeDecl>,

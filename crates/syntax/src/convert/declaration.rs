@@ -44,6 +44,7 @@ impl Converter {
         match part.kind {
             K::Header => {
                 declaration.is_abstract = part.has(K::Abstract);
+                declaration.is_private = part.has(K::Private);
                 let returns = part.children().any(Element::is_type) || part.has(K::Error);
                 declaration.return_type =
                     (returns && !part.has(K::FunctionBlock) && !part.has(K::Program)).then(|| self.type_in(part));

@@ -104,8 +104,9 @@ fn heading(element: Node, keyword: &str, dialect: Dialect) -> Writer {
     for holder in holders() {
         write_attributes(out.comment_lines(documentation(holder)), holder, "\n");
     }
-    let is_abstract = holders().filter_map(|holder| holder.extension("AccessModifiers")).any(|m| m.flag("Abstract"));
-    out.push(keyword).push(if is_abstract { " ABSTRACT " } else { " " }).name(element.named());
+    let has = |modifier| holders().filter_map(|holder| holder.extension("AccessModifiers")).any(|it| it.flag(modifier));
+    out.push(keyword).push(if keyword == "METHOD" && has("Private") { " PRIVATE" } else { "" });
+    out.push(if has("Abstract") { " ABSTRACT " } else { " " }).name(element.named());
     holders().for_each(|holder| write_inheritance(&mut out, holder));
     let return_type = interface.and_then(|interface| interface.child("returnType"));
     // Beremiz keeps the return type of a function that was made into a block.
